@@ -8,7 +8,8 @@ for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
 
 import dash  # noqa: E402
 
-from components import cache, frame, serving, settings, sync  # noqa: E402
+from components import frame  # noqa: E402
+from components.server import cache, serving, settings, sync  # noqa: E402
 from pages import all_pages, embed  # noqa: E402
 
 pages = all_pages()

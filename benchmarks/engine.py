@@ -11,7 +11,7 @@ import control
 import numpy as np
 
 import core
-from core.bench import trial
+from core.evaluation import evaluate
 from core.models import Real, TransferMatrix, lag
 from core.models.catalogue import CATALOGUE
 from core.study import Plant, Study
@@ -113,7 +113,7 @@ def on_the_page(key: str, method: str, decoupler: str) -> None:
     study = Study(plant=Plant.of(CATALOGUE[key])).changed(
         {"control.method": method, "structure.decoupler": decoupler}
     )
-    made = trial(study.plant.model, study.structure, study.control, study.scenario)
+    made = evaluate(study.plant.model, study.structure, study.control, study.scenario)
     limits = [(0.7 * min(u.min(), 0), 0.7 * max(u.max(), 0)) for u in made.run.u.T]
 
     def run(limits: Any) -> Any:

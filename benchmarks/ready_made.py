@@ -7,8 +7,8 @@ from pathlib import Path
 import dash_mantine_components as dmc
 from dash import Dash, Input, Output, dcc
 
-from components import serving
 from components.figures import CONFIG
+from components.server import serving
 
 if __name__ == "__main__":
     # Two figures in turn, as Plotly would skip drawing one that has not changed.

@@ -12,7 +12,7 @@ from core import InputError
 from core.study import Section, Study, to_link
 from core.study.base import as_input_error
 
-from . import settings
+from .server import settings
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,13 @@ from dash import html
 from core import InputError
 from core.study import Study, to_file
 
-from . import files, settings, widgets
+from . import widgets
 from .bindings import to_json
 from .blocks import Block, Folded, Heading, Text
 from .figures import CONFIG, template
 from .page import Page
-from .sync.route import MAX_REQUEST_BYTES
+from .server import files, settings
+from .server.sync.route import MAX_REQUEST_BYTES
 from .views import VIEWS, Download, Plot, action, controls, field, href, panel
 
 THEME = {

@@ -11,10 +11,10 @@ from dash import html
 
 from core.study import Study
 
-from . import cache, files
 from .bindings import Binding, Download, Goto, action, assign, field, href
 from .blocks import Block, Explanation, to_html
 from .figures import Figure
+from .server import cache, files
 
 __all__ = [
     "VIEWS",

@@ -176,7 +176,7 @@ def place(children: Any) -> list[Any]:
 
 
 def _id(binding: Binding, kind: str) -> dict[str, str]:
-    """`kind` says how the server reads the control's value (`components.sync.message`)."""
+    """`kind` says how the server reads the control's value (`components.server.sync.message`)."""
     return {"target": binding.target, "kind": kind}
 
 

@@ -10,4 +10,4 @@ def main() -> None:
     here = Path(__file__).resolve().parent
     sys.path.insert(0, str(here if (here / "app.py").exists() else here.parent))
     server = importlib.import_module("app").server
-    importlib.import_module("components.serving").main(server)
+    importlib.import_module("components.server.serving").main(server)

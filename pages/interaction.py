@@ -1,7 +1,7 @@
 """/interaction: how the loops disturb each other, and how to pair them."""
 
 from components import widgets
-from components.interaction import controls, gains, limits
+from components.interaction import controllability, controls, gains
 from components.page import Page, workbench
 
 page = Page(
@@ -16,9 +16,9 @@ page = Page(
                 {
                     "Relative gain": [gains.relative_gains],
                     "Steady state": [gains.heat_map, gains.ratings],
-                    "RGA number": [limits.band_verdict, limits.rga_number],
-                    "Singular values": [limits.condition_verdict, limits.directions],
-                    "Zeros": [limits.zero_verdict, limits.zero_map],
+                    "RGA number": [controllability.band_verdict, controllability.rga_number],
+                    "Singular values": [controllability.condition_verdict, controllability.directions],
+                    "Zeros": [controllability.zero_verdict, controllability.zero_map],
                 }
             ),
         ],

@@ -1,4 +1,4 @@
-// One exchange with the server (components/sync), repeated if a worker dies or lacks a record.
+// One exchange with the server (components/server/sync), repeated if a worker dies or lacks a record.
 
 import { config, sleep } from "./dom.js";
 import * as files from "./files.js";

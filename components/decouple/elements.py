@@ -12,8 +12,8 @@ from core.study import Study
 from ..blocks import Block, Button, Explanation, Folded, Formula, Heading, Html, Table, Text, Verdict
 from ..interaction.words import short
 from ..views import assign, panel
-from .contest import contest, featured
 from .diagram import diagram
+from .ranking import featured, ranking
 from .words import status
 
 READS = ("plant", "structure")
@@ -29,7 +29,7 @@ INNER_LOOP = {
 
 
 def _featured(study: Study) -> Decoupler | None:
-    return contest(study).designs.get(featured(study))
+    return ranking(study).designs.get(featured(study))
 
 
 @panel(
@@ -70,7 +70,7 @@ def block_diagram(study: Study) -> list[Block]:
 )
 def elements(study: Study) -> list[Block]:
     if (decoupler := _featured(study)) is None:
-        return [Verdict(contest(study).problems[featured(study)], "bad")]
+        return [Verdict(ranking(study).problems[featured(study)], "bad")]
     if decoupler.kind == "none":
         return [Text("Without a decoupler there is nothing to build. Choose one to see its elements.")]
     rows, long = [], []

@@ -24,7 +24,7 @@ from core.study import Study
 from ..blocks import Explanation
 from ..figures import Figure, colors
 from ..views import plot
-from .contest import contest, mismatch, rooms, sweep
+from .ranking import mismatch, ranking, rooms, sweep
 from .words import fault, legend
 
 DESIGN = ("plant", "-plant.name", "structure", "-structure.decoupler")
@@ -33,7 +33,7 @@ FLOOR = 1e-4  # per cent; exact decoupling is drawn here, since a logarithmic ax
 
 
 def _compared(study: Study) -> list[Decoupler]:
-    designs = contest(study).designs
+    designs = ranking(study).designs
     chosen = [designs[kind] for kind in KINDS if kind in study.comparison.kinds and kind in designs]
     return chosen or [designs["none"]]
 
@@ -69,7 +69,7 @@ def _responses(study: Study, respond: Callable[[Decoupler], Steps]) -> dict[Kind
 
 def _grid(study: Study, responses: dict[Kind, Steps], labels: Sequence[str], thin: bool = False) -> Figure:
     """A row for each signal, on one scale that the sound decouplers set, and a column for each step."""
-    plant, designs = study.plant, contest(study).designs
+    plant, designs = study.plant, ranking(study).designs
     loops = pairs(designs["none"].pairing)[0]
     loops = tuple(k for k in loops if k == study.comparison.loop) or loops
     wide = len(loops) > 3
@@ -125,7 +125,7 @@ def steps(study: Study) -> Figure:
 
     responses = _responses(study, respond)
     if (snr := study.comparison.snr) is not None:
-        plain = contest(study).designs["none"]
+        plain = ranking(study).designs["none"]
         power = signal_power(output_steps(model, plain, end), plain.pairing)
         responses = {
             kind: with_noise(found, snr, power, KINDS.index(kind)) for kind, found in responses.items()
@@ -147,7 +147,7 @@ def steps(study: Study) -> Figure:
 def signals(study: Study) -> Figure:
     plant, end = study.plant, _end(study)
     if study.comparison.signals == "elements":
-        loops = [k + 1 for k in contest(study).designs["none"].loops]
+        loops = [k + 1 for k in ranking(study).designs["none"].loops]
         labels = [f"Cross elements of row {k}" for k in loops]
         if len(loops) == 2:
             labels = [f"Output of D{loops[0]}{loops[1]}", f"Output of D{loops[1]}{loops[0]}"]

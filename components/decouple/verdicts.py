@@ -14,8 +14,8 @@ from core.words import listed
 from ..blocks import Block, Button, Explanation, Table, Text, Verdict
 from ..interaction.words import short
 from ..views import assign, panel
-from .contest import Contest, contest, featured, mismatch, rooms, sweep
 from .plots import DESIGN
+from .ranking import Ranking, featured, mismatch, ranking, rooms, sweep
 from .words import NAMES, percent, status
 
 STRONG = 0.5  # interaction that is still strong
@@ -34,7 +34,7 @@ TIE = 0.02  # tolerated errors this close count as the same
     ),
 )
 def verdict(study: Study) -> list[Block]:
-    found, chosen = contest(study), study.structure.decoupler
+    found, chosen = ranking(study), study.structure.decoupler
     best = found.recommended
     if chosen in found.designs and chosen != "none":
         said = _about(found.designs[chosen], found)
@@ -50,14 +50,14 @@ def verdict(study: Study) -> list[Block]:
     return [said, Button(label, assign("structure.decoupler", best), primary=urgent)]
 
 
-def _effect(kind: Kind, found: Contest) -> str:
+def _effect(kind: Kind, found: Ranking) -> str:
     if kind not in found.scores or "none" not in found.scores:
         return "can be built"
     before, after = found.scores["none"].interaction, found.scores[kind].interaction
     return f"takes the interaction from {percent(before)} to {percent(after)}"
 
 
-def _advice(study: Study, found: Contest) -> Verdict:
+def _advice(study: Study, found: Ranking) -> Verdict:
     model, best = study.plant.model, found.recommended
     if not square_parts(model):
         return Verdict(SINGULAR, "bad")
@@ -87,7 +87,7 @@ def _price(decoupler: Decoupler) -> str:
     return f", after repair ({', '.join(made)})" if made else ""
 
 
-def _about(decoupler: Decoupler, found: Contest) -> Verdict:
+def _about(decoupler: Decoupler, found: Ranking) -> Verdict:
     subject = f"The {decoupler.kind} decoupler"
     if decoupler.stable is None:
         return Verdict(f"{subject} may be unstable: {decoupler.stability.reason}.", "warn")
@@ -117,7 +117,7 @@ def _about(decoupler: Decoupler, found: Contest) -> Verdict:
     ),
 )
 def table(study: Study) -> list[Block]:
-    found, error, unit = contest(study), mismatch(study), study.plant.time_unit
+    found, error, unit = ranking(study), mismatch(study), study.plant.time_unit
     rows = []
     for kind in KINDS:
         design, score = found.designs.get(kind), found.scores.get(kind)
@@ -155,7 +155,7 @@ def table(study: Study) -> list[Block]:
     return [Table(header, rows, caption), *remarks]
 
 
-def _objection(decoupler: Decoupler, found: Contest) -> str:
+def _objection(decoupler: Decoupler, found: Ranking) -> str:
     score = found.scores.get(decoupler.kind)
     if score and score.effort > effort_limit(found.scores):
         return "Too much effort to be recommended" + (
@@ -183,7 +183,7 @@ def _with_error(study: Study, decoupler: Decoupler) -> str | None:
 )
 def actuator_warning(study: Study) -> list[Block]:
     kind, plant = featured(study), study.plant
-    score = contest(study).scores.get(kind)
+    score = ranking(study).scores.get(kind)
     if score is None or kind == "none":
         return []
     drops = -score.lowest.min(axis=1)
@@ -223,7 +223,7 @@ def actuator_warning(study: Study) -> list[Block]:
 def error_verdict(study: Study) -> list[Block]:
     curves = sweep(study)
     if "none" not in curves:
-        return [Verdict(contest(study).problems["none"], "warn")]
+        return [Verdict(ranking(study).problems["none"], "warn")]
     if len(curves) < 2 or not curves["none"][0] > 1e-9:
         return [Verdict("There is no decoupling here that a model error could spoil.")]
     limit = curves["none"][0] / 2

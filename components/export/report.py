@@ -13,11 +13,11 @@ import orjson
 from core import InputError
 from core.study import Study, to_file
 
-from .. import settings
 from ..blocks import Block, Text, Verdict, to_html
 from ..figures import CONFIG
 from ..home.guide import published
 from ..page import Page
+from ..server import settings
 from ..views import Panel, Plot, View
 from .summary import summary
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from core import InputError
-from core.bench.schedule import true_plant
 from core.decoupling import Kind
+from core.evaluation.schedule import true_plant
 from core.export import Check, Discrete, Exported, Labels, check, default_sample_time, discretize, write
 from core.export.network import loop_controllers
 from core.models import ZERO, TransferMatrix
@@ -16,8 +16,8 @@ from core.study.scenario import Scenario
 from core.study.structure import Structure
 from core.tuning import METHODS, design
 
-from ..cache import cached
-from ..jobs import Progress, job
+from ..server.cache import cached
+from ..server.jobs import Progress, job
 from ..simulate.search import searched
 
 READS = ("plant", "-plant.name", "structure", "control", "scenario", "exporting", "-exporting.pages")

@@ -7,7 +7,7 @@ from core.study import Study
 from core.study.guide import Guide, Step, at_step
 
 from ..blocks import Block, Button, Html, Table, Text
-from ..cache import cached
+from ..server.cache import cached
 from ..views import Goto, action, panel
 
 PAGES = {

@@ -76,7 +76,7 @@ def crop(study: Study, value: Range | None) -> Study:
     changes = {"stretch.start": start, "stretch.end": end, "construction.tail": None}
     cropped = study.changed({f"identification.{path}": new for path, new in changes.items()})
     if value:
-        work.trial(cropped)  # refuse a drag that leaves too little, and keep the old stretch
+        work.sourced_test(cropped)  # refuse a drag that leaves too little, and keep the old stretch
     return cropped
 
 
@@ -108,14 +108,14 @@ def _fit_by(study: Study, method: Method) -> Fit:
 
 @action
 def use_model(study: Study, value: None, method: Method) -> Goto:
-    trial, fit = work.trial(study), _fit_by(study, method)
+    source, fit = work.sourced_test(study), _fit_by(study, method)
     caveat = " with warnings" if fit.warnings else ""  # the name is shown on every page
     plant = Plant(
-        name=f"Identified{caveat} from {trial.title}"[:80],
+        name=f"Identified{caveat} from {source.title}"[:80],
         text=fit.plant.text(DIGITS),
-        inputs=trial.inputs,
-        outputs=trial.outputs,
-        time_unit=trial.time_unit,
+        inputs=source.inputs,
+        outputs=source.outputs,
+        time_unit=source.time_unit,
     )
     return Goto("/model", adopt(study, plant))
 
@@ -123,10 +123,10 @@ def use_model(study: Study, value: None, method: Method) -> Goto:
 @action
 def use_column(study: Study, value: None, index: Annotated[int, Field(ge=0, le=6)]) -> Goto:
     """Put a one-input test into the study's model, as the response to one of its inputs or to a new one."""
-    trial, plant = work.trial(study), study.plant
-    column = parse(in_time_unit(work.fit(study), trial.time_unit, plant.time_unit).text(DIGITS))
+    source, plant = work.sourced_test(study), study.plant
+    column = parse(in_time_unit(work.fit(study), source.time_unit, plant.time_unit).text(DIGITS))
     model = with_column(plant.model, column, index)
-    added = trial.inputs[0]
+    added = source.inputs[0]
     taken = any(signal.name == added.name for signal in plant.inputs)
     inputs = (*plant.inputs, added.changed({"name": ""}) if taken else added)
     changes = {"name": "Identified column by column", "text": model.text(), "inputs": inputs}

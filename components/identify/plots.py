@@ -18,10 +18,12 @@ from . import actions, work
 _DASHES = ("solid", "dash", "dot")
 
 
-def _drawable(study: Study) -> tuple[work.Trial, dict[str, Fit]] | None:
+def _drawable(study: Study) -> tuple[work.SourcedTest, dict[str, Fit]] | None:
     """The test and the fits that exist. The verdict, not each plot, says why there are none."""
     try:
-        return work.trial(study), {key: fit for key, fit in work.fits(study).items() if isinstance(fit, Fit)}
+        return work.sourced_test(study), {
+            key: fit for key, fit in work.fits(study).items() if isinstance(fit, Fit)
+        }
     except InputError:
         return None
 
@@ -30,8 +32,8 @@ def _style(index: int) -> dict[str, Any]:
     return {"color": colors.series(index), "dash": _DASHES[(index > 0) + (index > 5)]}
 
 
-def _mark_validation(figure: Figure, trial: work.Trial, fits: dict[str, Fit]) -> None:
-    t = trial.test.t
+def _mark_validation(figure: Figure, source: work.SourcedTest, fits: dict[str, Fit]) -> None:
+    t = source.test.t
     rows = min((fit.fit_rows for fit in fits.values()), default=len(t))
     for row in range(figure.rows if rows < len(t) else 0):
         figure.band(t[rows], t[-1], "" if row else "Validation", (row, 0))
@@ -55,11 +57,11 @@ def _mark_validation(figure: Figure, trial: work.Trial, fits: dict[str, Fit]) ->
 def overlay(study: Study) -> Figure | None:
     if not (found := _drawable(study)):
         return None
-    trial, fits = found
-    test, count = trial.test, len(trial.outputs)
-    labels = [signal.label for signal in trial.outputs]
-    labels.append(trial.inputs[0].label if len(trial.inputs) == 1 else "Inputs")
-    figure = Figure(count + 1, x=trial.time_label, y=labels, height=max(460, 170 + 160 * count))
+    source, fits = found
+    test, count = source.test, len(source.outputs)
+    labels = [signal.label for signal in source.outputs]
+    labels.append(source.inputs[0].label if len(source.inputs) == 1 else "Inputs")
+    figure = Figure(count + 1, x=source.time_label, y=labels, height=max(460, 170 + 160 * count))
     data = "Measured" if study.identification.record else "Simulated"
     for i, y in enumerate(test.y.T):
         known = ~np.isnan(y)
@@ -72,13 +74,13 @@ def overlay(study: Study) -> Figure | None:
         if made := next((fit.constructions[i] for fit in fits.values() if fit.constructions[i]), None):
             _draw_construction(figure, made, i)
     before = next(iter(fits.values())).u_before if fits else test.u_before
-    for j, signal in enumerate(trial.inputs):
+    for j, signal in enumerate(source.inputs):
         t, u = np.append(test.t[0], test.t), np.append(before[j], test.u[:, j])
-        several = len(trial.inputs) > 1
+        several = len(source.inputs) > 1
         figure.line(
             t, u, signal.label, (count, 0), color=colors.input(j), width=1.5, steps=True, legend=several
         )
-    _mark_validation(figure, trial, fits)
+    _mark_validation(figure, source, fits)
     # The inputs need less room than the outputs.
     low, gap = (0.2 if count < 3 else 0.12), 0.04
     figure.axes((count, 0), y={"domain": [0, low - gap]})
@@ -90,7 +92,7 @@ def overlay(study: Study) -> Figure | None:
             text, 10 if row == count else 20 if count > 1 else 40, max_lines=2, placeholder="…"
         )
         figure.axes((row, 0), y={"title": {"text": "<br>".join(map(plain, lines))}})
-    figure.layout["uirevision"] = repr((trial.title, labels, test.t[0], test.t[-1]))
+    figure.layout["uirevision"] = repr((source.title, labels, test.t[0], test.t[-1]))
     return figure
 
 
@@ -122,11 +124,11 @@ def _draw_construction(figure: Figure, made: Construction, row: int) -> None:
 def tail(study: Study) -> Figure | None:
     if not _drawable(study) or not (tails := work.tails(study)):
         return None
-    trial = work.trial(study)
-    x = trial.time_label.replace("Time", "Time since the step", 1)
+    source = work.sourced_test(study)
+    x = source.time_label.replace("Time", "Time since the step", 1)
     figure = Figure(x=x, y="Gap to the final value", log_x=True, log_y=True, height=340)
     for i, found in tails.items():
-        name = trial.outputs[i].name
+        name = source.outputs[i].name
         figure.points(found.t, found.gap, name, color=colors.output(i), size=4)
         if np.isfinite(found.slope):
             t = np.array([max(found.window[0], found.window[1] / 100) / 3, found.window[1]])
@@ -152,13 +154,13 @@ def tail(study: Study) -> Figure | None:
 def residuals(study: Study) -> Figure | None:
     if not (found := _drawable(study)) or not found[1]:
         return None
-    trial, fits = found
-    figure = Figure(len(trial.outputs), x=trial.time_label, y=[signal.label for signal in trial.outputs])
-    for i, y in enumerate(trial.test.y.T):
+    source, fits = found
+    figure = Figure(len(source.outputs), x=source.time_label, y=[signal.label for signal in source.outputs])
+    for i, y in enumerate(source.test.y.T):
         known = ~np.isnan(y)
         figure.hline(0, at=(i, 0))
         for index, (method, fit) in enumerate(fits.items()):
             error = (y - fit.fitted[:, i])[known]
-            figure.line(trial.test.t[known], error, METHODS[method], (i, 0), width=1.2, **_style(index))
-    _mark_validation(figure, trial, fits)
+            figure.line(source.test.t[known], error, METHODS[method], (i, 0), width=1.2, **_style(index))
+    _mark_validation(figure, source, fits)
     return figure

@@ -6,7 +6,8 @@ from core import InputError
 from core.identification import METHODS, PARAMETERS
 from core.study import Study
 
-from .. import files, widgets
+from .. import widgets
+from ..server import files
 from ..views import controls, field
 from . import actions, work
 
@@ -128,7 +129,7 @@ def compare(study: Study) -> list[Any]:
 def fixed(study: Study) -> list[Any]:
     section = study.identification
     try:
-        test = work.trial(study).test
+        test = work.sourced_test(study).test
         elements = {
             (i, j): f"{y} from {u}" for i, y in enumerate(test.outputs) for j, u in enumerate(test.inputs)
         }

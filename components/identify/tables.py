@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from core import InputError, limits
+from core import InputError
 from core.identification import METHODS, PARAMETERS, Element, Fit
+from core.input_bounds import MAX_SIZE
 from core.study import Study, with_unit
 
-from .. import files
 from ..blocks import Block, Button, Explanation, Folded, Table, Text, Verdict, format_number
+from ..server import files
 from ..views import panel
 from . import actions, work
 
@@ -30,13 +31,13 @@ def verdict(study: Study) -> list[Block]:
             Button("Simulate a test instead", actions.open_record.bind()),
         ]
     try:
-        trial, fit = work.trial(study), work.fit(study)
+        source, fit = work.sourced_test(study), work.fit(study)
     except InputError as error:
         return [Verdict(str(error), "bad"), *whole]
     checked = fit.validation_r2 is not None
     share = float(np.min(fit.r2 if fit.validation_r2 is None else fit.validation_r2))
     amount = f"{'at least ' * (len(fit.r2) > 1)}{np.floor(1e4 * max(share, 0)) / 100:g} %"
-    where = f"the validation part of {trial.title}" if checked else trial.title
+    where = f"the validation part of {source.title}" if checked else source.title
     notes = [*fit.warnings, *(work.sheet(study).record.notes if section.record else ())]
     caveat = ", but read the warnings" if len(notes) > 1 else ", but read the warning" if notes else ""
     sentence = f"The model explains {amount} of the variation in {where}{caveat}."
@@ -98,8 +99,8 @@ def _scores(fit: Fit, i: int) -> dict[str, Any]:
 def parameters(study: Study) -> list[Block]:
     if not (fit := _fit_if_any(study)):
         return []
-    trial, names = work.trial(study), _names([fit])
-    test, unit = trial.test, trial.time_unit
+    source, names = work.sourced_test(study), _names([fit])
+    test, unit = source.test, source.time_unit
     rows = [
         [f"{y} from {u}", *(_with_interval(element, name) for name in names), _value(element, "time_scale")]
         for y, row in zip(test.outputs, fit.elements, strict=True)
@@ -128,7 +129,7 @@ def methods(study: Study) -> list[Block]:
     if not set(study.identification.compare) - {study.identification.method}:
         return []
     try:
-        test, results = work.trial(study).test, work.fits(study)
+        test, results = work.sourced_test(study).test, work.fits(study)
     except InputError:
         return []
     fits = [fit for fit in results.values() if isinstance(fit, Fit)]
@@ -182,7 +183,7 @@ def column(study: Study) -> list[Block]:
     if outputs == len(fit.elements):
         order = ", ".join(signal.name for signal in study.plant.outputs)
         blocks.append(Text(f"Put this test into the study's model, whose outputs are, in order: {order}."))
-        if inputs < limits.MAX_SIZE:
+        if inputs < MAX_SIZE:
             blocks.append(Button("Add as a new input", actions.use_column.bind(index=inputs)))
         for j, signal in enumerate(study.plant.inputs):
             blocks.append(Button(f"Replace the column of {signal.name}", actions.use_column.bind(index=j)))

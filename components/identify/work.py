@@ -23,8 +23,8 @@ from core.records import Record, Roles, guess_clock_unit, guess_roles, read_reco
 from core.study import Plant, Signal, Study, with_unit
 from core.study.identification import Identification, Reading, SimulatedTest
 
-from .. import cache, files, visit
-from ..jobs import Progress, job
+from ..server import cache, files, request_context
+from ..server.jobs import Progress, job
 
 RECORD = ("identification.record", "identification.reading")
 TEST = (*RECORD, "identification.stretch", "identification.test", "plant")
@@ -44,7 +44,7 @@ class Sheet:
 
 
 @dataclass(frozen=True)
-class Trial:
+class SourcedTest:
     """A test, with what is needed to label it."""
 
     test: Experiment
@@ -83,14 +83,14 @@ def clock_unit(study: Study, found: Sheet) -> str:
     return study.identification.stretch.clock_unit or (known and guess_clock_unit(found.record, time)) or "s"
 
 
-def trial(study: Study) -> Trial:
+def sourced_test(study: Study) -> SourcedTest:
     """The test that the page works on, cropped."""
     section = study.identification
-    key = "trial", section.record, section.reading, section.stretch, section.test, study.plant
-    return visit.once(key, lambda: _trial(study))
+    key = "source", section.record, section.reading, section.stretch, section.test, study.plant
+    return request_context.once(key, lambda: _trial(study))
 
 
-def _trial(study: Study) -> Trial:
+def _trial(study: Study) -> SourcedTest:
     section, stretch = study.identification, study.identification.stretch
     if section.record is None:
         whole = _simulated(section.test, study.plant if section.test.plant == "model" else None)
@@ -114,7 +114,7 @@ def _trial(study: Study) -> Trial:
         inputs = inputs or (Signal(name="u1"),)
         test = replace(test, inputs=tuple(s.name for s in inputs), outputs=tuple(s.name for s in outputs))
         test = replace(test, notes=test.notes + _doubt_about_clock(study, found))
-        whole = Trial(test, section.record.name, unit, inputs, outputs)
+        whole = SourcedTest(test, section.record.name, unit, inputs, outputs)
     return replace(whole, test=whole.test.cropped(stretch.start, stretch.end))
 
 
@@ -137,14 +137,18 @@ def _signal(record: Record, column: int, unnamed: str) -> Signal:
 
 
 @cache.cached
-def _simulated(options: SimulatedTest, plant: Plant | None) -> Trial:
+def _simulated(options: SimulatedTest, plant: Plant | None) -> SourcedTest:
     how = (options.signal, options.noise / 100, options.seed)
     if plant is None:
         signals = (Signal(name="u"),), (Signal(name="y"),)
-        return Trial(paper_test(options.plant, *how), f"a simulated test on {options.plant}", "s", *signals)
+        return SourcedTest(
+            paper_test(options.plant, *how), f"a simulated test on {options.plant}", "s", *signals
+        )
     names = [signal.name for signal in plant.inputs], [signal.name for signal in plant.outputs]
     test = simulated_test(plant.model, *how, *names)
-    return Trial(test, "a simulated test on the current model", plant.time_unit, plant.inputs, plant.outputs)
+    return SourcedTest(
+        test, "a simulated test on the current model", plant.time_unit, plant.inputs, plant.outputs
+    )
 
 
 def settings(section: Identification, method: str) -> Settings:
@@ -181,7 +185,7 @@ def _fit(test: Experiment, orders: list[tuple[str, Settings]], progress: Progres
 
 
 def _run(study: Study, methods: Sequence[str]) -> list[Fit | str]:
-    test = trial(study).test
+    test = sourced_test(study).test
     orders = [(method, settings(study.identification, method)) for method in methods]
     if sum(_seconds(test, method) for method in methods) > _QUICK_SECONDS:
         return _fit(test, orders)

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 from dash import html
 from pydantic import Field
 
-from core import InputError, limits
+from core import InputError
+from core.input_bounds import MAX_EXPONENT, MAX_SIZE
 from core.models import parse
 from core.models.catalogue import CATALOGUE
 from core.simulation import round_up
@@ -16,7 +17,7 @@ from .. import widgets
 from ..views import action, assign, controls, field
 from .grid import Lag, cells, joined, lag_of
 
-Size = Annotated[int, Field(ge=1, le=limits.MAX_SIZE)]
+Size = Annotated[int, Field(ge=1, le=MAX_SIZE)]
 Parameter = Literal["gain", "lag", "order", "delay"]
 
 _SYMBOLS = {"gain": "K", "lag": "T", "order": "α", "delay": "L"}
@@ -64,10 +65,8 @@ def set_number(study: Study, value: float, row: int, column: int, name: Paramete
         raise InputError("This element has no K, T, α and L. Edit its text.")
     if name == "delay" and value < 0:
         raise InputError("A dead time cannot be negative.")
-    if name == "order" and not 0 < value <= limits.MAX_EXPONENT:
-        raise InputError(
-            f"The order must be above 0 and at most {limits.MAX_EXPONENT}; below 2 it is stable."
-        )
+    if name == "order" and not 0 < value <= MAX_EXPONENT:
+        raise InputError(f"The order must be above 0 and at most {MAX_EXPONENT}; below 2 it is stable.")
     return set_cell(study, lag._replace(**{name: value}).text, row, column)
 
 
@@ -155,7 +154,7 @@ def _sliders(study: Study, lags: dict[tuple[int, int], Lag]) -> list[Any]:
 
 @controls("model-size", reads=("plant", "display.end_time"))
 def size_and_horizon(study: Study) -> list[Any]:
-    sizes = {size: str(size) for size in range(1, limits.MAX_SIZE + 1)}
+    sizes = {size: str(size) for size in range(1, MAX_SIZE + 1)}
     outputs, inputs = study.plant.shape
     return [
         widgets.row(

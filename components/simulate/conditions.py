@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from core import InputError
-from core.bench import schedule
+from core.evaluation import schedule
 from core.study import Study, with_unit
 from core.study.scenario import MAX_CHANGES, Change
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from core import InputError
-from core.bench import Trial, trial
+from core.evaluation import Evaluation, evaluate
 from core.study import Study
 
 from ..figures import colors
@@ -32,12 +32,12 @@ class Shown(Generic[R]):
     problem: str = ""
 
 
-def current(study: Study) -> Trial:
+def current(study: Study) -> Evaluation:
     model = study.plant.model
-    return trial(model, study.structure, searched(model, study.control), study.scenario)
+    return evaluate(model, study.structure, searched(model, study.control), study.scenario)
 
 
-def compared(study: Study, take: Callable[[Trial], R]) -> list[Shown[R]]:
+def compared(study: Study, take: Callable[[Evaluation], R]) -> list[Shown[R]]:
     """The current design, then each pin."""
     pins = study.bench.pins
     shown = [Shown("Current", colors.series(0) if pins else None, "solid", take(current(study)))]
@@ -45,7 +45,7 @@ def compared(study: Study, take: Callable[[Trial], R]) -> list[Shown[R]]:
         looks = f"{k + 1}. {pin.label}", colors.series(k + 1), DASHES[k]
         try:
             shown.append(
-                Shown(*looks, take(trial(study.plant.model, pin.structure, pin.control, study.scenario)))
+                Shown(*looks, take(evaluate(study.plant.model, pin.structure, pin.control, study.scenario)))
             )
         except InputError as problem:
             shown.append(Shown(*looks, None, str(problem)))

@@ -32,17 +32,17 @@ def _titles(study: Study) -> list[list[str]]:
     ),
 )
 def table(study: Study) -> list[Block]:
-    trial, time = current(study), study.plant.time_unit
+    evaluation, time = current(study), study.plant.time_unit
     rate = time and f"rad/{time}"
     header = ["Loop", "Gain margin (×)", with_unit("at", rate), "Phase margin (°)", with_unit("at", rate)]
     rows = [
         [name, m.gain_margin, m.phase_crossover, round(m.phase_margin, 1), m.gain_crossover, m.delay_margin]
-        for name, m in zip(_titles(study)[0], trial.margins, strict=True)
+        for name, m in zip(_titles(study)[0], evaluation.margins, strict=True)
     ]
     note = "The loop is unstable, so these are no safety margins: they tell how far it is from the edge."
     return [
         Table([*header, with_unit("Delay margin", time)], rows),
-        *([Text(note)] if trial.loop.stability.stable is False else []),
+        *([Text(note)] if evaluation.loop.stability.stable is False else []),
     ]
 
 
@@ -61,7 +61,7 @@ def bode(study: Study) -> Figure:
     figure = Figure(
         2, loops, study.plant.frequency_label, ["Gain (dB)", "Phase (°)"], _titles(study), log_x=True
     )
-    for k, shown in enumerate(compared(study, lambda trial: trial.loop_curves)):
+    for k, shown in enumerate(compared(study, lambda evaluation: evaluation.loop_curves)):
         for i, (omega, logs) in enumerate(shown.result or ()):
             color, phase = shown.color or colors.output(i), np.degrees(logs.imag)
             curves = 20 / math.log(10) * logs.real, np.where(phase >= LOWEST_PHASE, phase, np.nan)
@@ -118,7 +118,7 @@ def nyquist(study: Study) -> Figure:
             "range": [-0.8 * NYQUIST_RADIUS, 0.5 * NYQUIST_RADIUS],
         }
         figure.axes((0, i), x={"range": [-NYQUIST_RADIUS, 0.6 * NYQUIST_RADIUS]}, y=square)
-    for shown in compared(study, lambda trial: trial.loop_curves):
+    for shown in compared(study, lambda evaluation: evaluation.loop_curves):
         for i, (_, logs) in enumerate(shown.result or ()):
             followed = np.abs(np.diff(logs.imag, append=logs.imag[-1:])) < 1
             values = np.where(followed & (logs.real < math.log(50)), np.exp(logs), np.nan)

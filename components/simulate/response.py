@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from core import InputError
-from core.bench import Trial
+from core.evaluation import Evaluation
 from core.models import Real
 from core.simulation import Metrics
 from core.simulation.metrics import BAND
@@ -25,39 +25,43 @@ MOST_COLUMNS = 3
 
 @panel("loop-verdict", reads=CURRENT)
 def verdict(study: Study) -> list[Block]:
-    trial = current(study)
-    found = trial.loop.stability
-    on = "" if trial.loop.plant == study.plant.model else " on the true plant"
+    evaluation = current(study)
+    found = evaluation.loop.stability
+    on = "" if evaluation.loop.plant == study.plant.model else " on the true plant"
     if found.stable is None:
         return [Verdict(f"Cannot tell whether the loop is stable{on}: {found.reason}.", "warn")]
     if not found.stable:
-        held = " A limit can bound the swings, but cannot settle them." if trial.limits else ""
-        return [Verdict(f"Unstable{on}: {found.reason}.{held}", "bad"), *_warnings(trial)]
+        held = " A limit can bound the swings, but cannot settle them." if evaluation.limits else ""
+        return [Verdict(f"Unstable{on}: {found.reason}.{held}", "bad"), *_warnings(evaluation)]
     try:
-        iae, clipped = format_number(trial.metrics.iae.sum()), trial.time_on_limits
+        iae, clipped = format_number(evaluation.metrics.iae.sum()), evaluation.time_on_limits
     except InputError:  # the plot says why
         return [Verdict(f"Stable{on}.", "good")]
     names = [signal.name for signal in study.plant.inputs]
-    if stuck := " and ".join(names[j] for j in trial.pinned_inputs):
+    if stuck := " and ".join(names[j] for j in evaluation.pinned_inputs):
         sentence = (
             f"The run ends with {stuck} on a limit, out of control. Without limits the loop is stable{on}."
         )
-        return [Verdict(sentence, "warn"), *_warnings(trial)]
-    peak = trial.peaks.S
+        return [Verdict(sentence, "warn"), *_warnings(evaluation)]
+    peak = evaluation.peaks.S
     sentence = (
         f"Stable{on}{', but fragile' * (peak > FRAGILE)}: IAE {iae} and a peak sensitivity of {peak:.2f}."
     )
     if clipped.any():
         sentence += f" {names[clipped.argmax()]} is on a limit for {max(clipped.max(), 0.01):.0%} of the run"
-        sentence += ", which the search did not allow for." if trial.design.method == "best" else "."
-    return [Verdict(sentence, "warn" if peak > FRAGILE else "good"), *_warnings(trial)]
+        sentence += ", which the search did not allow for." if evaluation.design.method == "best" else "."
+    return [Verdict(sentence, "warn" if peak > FRAGILE else "good"), *_warnings(evaluation)]
 
 
-def _warnings(trial: Trial) -> list[Block]:
-    warnings = list(trial.design.warnings)
+def _warnings(evaluation: Evaluation) -> list[Block]:
+    warnings = list(evaluation.design.warnings)
     with suppress(InputError):  # the plot says why there are no curves
-        if trial.run.error > ROUGH:
-            share = f"{trial.run.error:.1%} of their peaks" if trial.run.error < 1 else "their whole size"
+        if evaluation.run.error > ROUGH:
+            share = (
+                f"{evaluation.run.error:.1%} of their peaks"
+                if evaluation.run.error < 1
+                else "their whole size"
+            )
             warnings.append(f"The curves may be off by {share}. A shorter run is more exact.")
     return [Verdict(warning, "warn") for warning in warnings]
 
@@ -76,7 +80,7 @@ def _warnings(trial: Trial) -> list[Block]:
     ),
 )
 def curves(study: Study) -> Figure:
-    plant, designs = study.plant, compared(study, lambda trial: trial.run)
+    plant, designs = study.plant, compared(study, lambda evaluation: evaluation.run)
     columns = max(plant.shape)
     apart = columns <= MOST_COLUMNS or len(designs) > 1
     names = [[signal.label for signal in signals] for signals in (plant.outputs, plant.inputs)]
@@ -133,19 +137,19 @@ def _near_limits(actuator: Actuator, moves: Real) -> list[float]:
 
 def _conditions(study: Study) -> str:
     """What is set in the folds, for those who open a link or see the plot alone."""
-    trial = current(study)
+    evaluation = current(study)
     present = {
-        "limits": trial.limits,
+        "limits": evaluation.limits,
         "noise": any(study.scenario.noise),
-        "loads": trial.run.loads,
-        "model error": trial.loop.plant != study.plant.model,
+        "loads": evaluation.run.loads,
+        "model error": evaluation.loop.plant != study.plant.model,
     }
     named = ", ".join(name for name, setting in present.items() if setting)
     return named and f"With {named}"
 
 
-def _figures(trial: Trial) -> Metrics | None:
-    return None if trial.loop.stability.stable is False else trial.metrics
+def _figures(evaluation: Evaluation) -> Metrics | None:
+    return None if evaluation.loop.stability.stable is False else evaluation.metrics
 
 
 @panel(
@@ -162,8 +166,8 @@ def _figures(trial: Trial) -> Metrics | None:
     ),
 )
 def performance(study: Study) -> list[Block]:
-    plant, trial = study.plant, current(study)
-    found = _figures(trial)
+    plant, evaluation = study.plant, current(study)
+    found = _figures(evaluation)
     if found is None:
         return [
             Text("An unstable loop has no figures of merit: they would only measure the length of the run.")
@@ -175,11 +179,13 @@ def performance(study: Study) -> list[Block]:
             rise = "not reached" if step.rise_time is None else step.rise_time
             settling = "has not settled" if step.settling_time is None else step.settling_time
             timing = [round(step.overshoot, 1), rise, settling]
-        rows.append([signal.name, found.iae[i], found.itae[i], found.ise[i], *timing, trial.interaction[i]])
+        rows.append(
+            [signal.name, found.iae[i], found.itae[i], found.ise[i], *timing, evaluation.interaction[i]]
+        )
     times = [with_unit(name, plant.time_unit) for name in ("Rise", "Settling")]
-    sizes = np.stack([found.variation, np.abs(trial.run.u).max(axis=0)])
+    sizes = np.stack([found.variation, np.abs(evaluation.run.u).max(axis=0)])
     moves = zip(plant.inputs, *np.where(sizes > 1e-6 * sizes[1].max(), sizes, 0.0), strict=True)
-    error = trial.run.error
+    error = evaluation.run.error
     accuracy = f"The simulation is accurate to about {format_number(max(error, 1e-6), 1)} of each peak."
     return [
         Table(["Output", "IAE", "ITAE", "ISE", "Overshoot (%)", *times, "Closed-loop interaction"], rows),
@@ -188,14 +194,14 @@ def performance(study: Study) -> list[Block]:
     ]
 
 
-def _summary(trial: Trial) -> list[Any]:
-    found, stable = _figures(trial), trial.loop.stability.stable
+def _summary(evaluation: Evaluation) -> list[Any]:
+    found, stable = _figures(evaluation), evaluation.loop.stability.stable
     if found is None:
         return [Verdict("Unstable", "bad"), *[None] * 7]
     doubts = {
         "Cannot tell": not stable,
-        "Ends on a limit": trial.pinned_inputs,
-        "Fragile": trial.peaks.S > FRAGILE,
+        "Ends on a limit": evaluation.pinned_inputs,
+        "Fragile": evaluation.peaks.S > FRAGILE,
     }
     doubt = next((words for words, holds in doubts.items() if holds), "")
     steps = [step for step in found.steps if step]
@@ -207,8 +213,8 @@ def _summary(trial: Trial) -> list[Any]:
         found.variation.sum(),
         max((round(step.overshoot, 1) for step in steps), default=None),
         "has not settled" if len(settling) < len(steps) else max(settling, default=None),
-        trial.peaks.S,
-        round(min(margin.phase_margin for margin in trial.margins), 1),
+        evaluation.peaks.S,
+        round(min(margin.phase_margin for margin in evaluation.margins), 1),
     ]
 
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from core.bench import Trial
+from core.evaluation import Evaluation
 from core.models import Real
-from core.robustness import largest_gain, structured_gain
+from core.robustness import largest_gain, mu_upper_bound
 from core.study import Study
 from core.study.plant import parsed
 
@@ -26,12 +26,12 @@ def uncertainty(study: Study) -> list[Any]:
     return [widgets.row(weight, widgets.select(field(study, "bench.uncertainty"), "Structure", STRUCTURES))]
 
 
-def mu_curves(study: Study, trial: Trial) -> tuple[Real, Real, Real | None]:
+def mu_curves(study: Study, evaluation: Evaluation) -> tuple[Real, Real, Real | None]:
     """Frequencies, mu of the true loop, and mu by Chuong's (40) if the design has reduced models."""
-    omega, complementary = trial.complementary
+    omega, complementary = evaluation.complementary
     weight = parsed(study.bench.weight)(1j * omega)
-    true = structured_gain(weight * complementary, study.bench.uncertainty)
-    nominal = trial.design.nominal
+    true = mu_upper_bound(weight * complementary, study.bench.uncertainty)
+    nominal = evaluation.design.nominal
     return omega, true, None if nominal is None else largest_gain(weight * nominal(1j * omega))
 
 
@@ -43,10 +43,10 @@ def _bound(study: Study) -> str:
 
 @panel("robust-verdict", reads=(*CURRENT, *UNCERTAINTY))
 def verdict(study: Study) -> list[Block]:
-    trial = current(study)
-    if not trial.loop.stability.stable:
+    evaluation = current(study)
+    if not evaluation.loop.stability.stable:
         return [Verdict("These curves measure robustness only for a loop that is known to be stable.", "bad")]
-    _, true, nominal = mu_curves(study, trial)
+    _, true, nominal = mu_curves(study, evaluation)
     peak = float(np.nanmax(true))
     figure = f"μ peaks at {format_number(peak, 3)} ({_bound(study)})"
     if nominal is not None:
@@ -76,7 +76,7 @@ def mu(study: Study) -> Figure:
     figure = Figure(x=study.plant.frequency_label, y=f"μ ({_bound(study)})", log_x=True)
     figure.hline(1, "limit of robust stability")
     top, drawn = 1.0, current(study).omega
-    for k, shown in enumerate(compared(study, lambda trial: mu_curves(study, trial))):
+    for k, shown in enumerate(compared(study, lambda evaluation: mu_curves(study, evaluation))):
         if shown.result:
             omega, true, nominal = shown.result
             top = max(top, float(np.nanmax(true)))
@@ -108,7 +108,7 @@ def sensitivity(study: Study) -> Figure:
     figure = Figure(
         1, 3, study.plant.frequency_label, "Largest gain", titles, log_x=True, log_y=True, height=340
     )
-    for k, shown in enumerate(compared(study, lambda trial: trial.sensitivities)):
+    for k, shown in enumerate(compared(study, lambda evaluation: evaluation.sensitivities)):
         if found := shown.result:
             for column, values in enumerate((found.S, found.T, found.CS)):
                 figure.line(
@@ -124,10 +124,15 @@ def sensitivity(study: Study) -> Figure:
 
 @panel("peaks", "Peaks", reads=(*COMPARED, *UNCERTAINTY))
 def peaks(study: Study) -> list[Block]:
-    def row(trial: Trial) -> list[Any]:
-        if not trial.loop.stability.stable:
+    def row(evaluation: Evaluation) -> list[Any]:
+        if not evaluation.loop.stability.stable:
             return [None] * 4
-        return [trial.peaks.S, trial.peaks.T, trial.peaks.CS, np.nanmax(mu_curves(study, trial)[1])]
+        return [
+            evaluation.peaks.S,
+            evaluation.peaks.T,
+            evaluation.peaks.CS,
+            np.nanmax(mu_curves(study, evaluation)[1]),
+        ]
 
     rows = [[shown.label, *shown.result] for shown in compared(study, row) if shown.result]
     return [Table(["Design", "Peak of S", "Peak of T", "Peak of CS", "Peak of μ"], rows)]

@@ -4,7 +4,7 @@ from core.models import TransferMatrix
 from core.study.control import Best, Control
 from core.tuning import needs_search, robustness_of, search_best
 
-from ..jobs import Progress, job
+from ..server.jobs import Progress, job
 
 
 @job("Searching for the best design")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..bench import Trial, trial
+from ..evaluation import Evaluation, evaluate
 from ..models.catalogue import CATALOGUE
 from ..study import Plant, Study
 from ..study.guide import PagePath, settings_of
@@ -72,13 +72,13 @@ def study_of(plant: str | Plant, *changes: Changes) -> Study:
     return study.changed({path: value for change in changes for path, value in change.items()})
 
 
-def trial_of(plant: str, *changes: Changes) -> Trial:
+def trial_of(plant: str, *changes: Changes) -> Evaluation:
     """The closed loop exactly as the simulation page makes it."""
     study = study_of(plant, *changes)
-    return trial(study.plant.model, study.structure, study.control, study.scenario)
+    return evaluate(study.plant.model, study.structure, study.control, study.scenario)
 
 
-def parameters(made: Trial, loop: int, *names: str) -> tuple[float, ...]:
+def parameters(made: Evaluation, loop: int, *names: str) -> tuple[float, ...]:
     """The settings of a loop's controller, by the names that its method gives them."""
     found = dict(item for block in made.design.blocks if block.loop == loop for item in block.parameters)
     return tuple(found[name] for name in names)

@@ -9,8 +9,8 @@ from scipy.ndimage import uniform_filter1d
 from scipy.optimize import isotonic_regression
 
 from ..errors import InputError
-from .drive import Drive
 from .experiment import MIN_ROWS, Experiment
+from .held_input import Drive
 from .noise import Noise
 from .optimal import pose
 from .problem import Problem, Solution

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ..words import listed
-from .drive import sample_time
 from .element import DEAD_TIME, LOG_SCALE, ORDER, ORDERS, Element
 from .experiment import Experiment
+from .held_input import sample_time
 from .kernel import unit_step
 from .noise import Z95, Noise, standard_errors
 from .problem import Solution

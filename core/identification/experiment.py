@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import limits
 from ..errors import InputError
-from .drive import Drive, sample_time
+from ..input_bounds import MAX_RECORD_ROWS, MAX_SIZE
+from .held_input import Drive, sample_time
 from .samples import failed_readings
 
 MIN_ROWS = 8
@@ -46,8 +46,8 @@ class Experiment:
         times = np.squeeze(_array(t, "t"))
         if times.ndim != 1 or len(times) < MIN_ROWS:
             raise InputError(f"The time must be one column of at least {MIN_ROWS} samples.")
-        if len(times) > limits.MAX_RECORD_ROWS:
-            raise InputError(f"The record has more than {limits.MAX_RECORD_ROWS:,} rows. Crop or thin it.")
+        if len(times) > MAX_RECORD_ROWS:
+            raise InputError(f"The record has more than {MAX_RECORD_ROWS:,} rows. Crop or thin it.")
         absent = u is None or _array(u, "u").size == 0
         if absent:
             u, u_before = np.ones(len(times)), 0.0
@@ -130,8 +130,8 @@ def _signals(values: object, name: str, rows: int) -> np.ndarray:
     array = array[:, None] if array.ndim == 1 else array
     if array.ndim != 2 or len(array) != rows:
         raise InputError(f"{name} must have a row for each of the {rows} times; its shape is {array.shape}.")
-    if not 1 <= array.shape[1] <= limits.MAX_SIZE:
-        raise InputError(f"{name} must have from 1 to {limits.MAX_SIZE} columns; it has {array.shape[1]}.")
+    if not 1 <= array.shape[1] <= MAX_SIZE:
+        raise InputError(f"{name} must have from 1 to {MAX_SIZE} columns; it has {array.shape[1]}.")
     return array
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import limits
 from ..errors import InputError
+from ..input_bounds import MAX_SIZE
 from ..models import TransferMatrix
 from ..records import SECONDS, Record, Roles
 from .experiment import Experiment
@@ -64,7 +64,7 @@ def with_column(plant: TransferMatrix, column: TransferMatrix, index: int) -> Tr
     outputs, inputs = plant.shape
     if column.shape != (outputs, 1):
         raise InputError(f"A column of this model needs a test with one input and {outputs} outputs.")
-    if not 0 <= index <= min(inputs, limits.MAX_SIZE - 1):
+    if not 0 <= index <= min(inputs, MAX_SIZE - 1):
         raise InputError(f"The model has no place for an input number {index + 1}.")
     return TransferMatrix(
         [[*row[:index], column[i, 0], *row[index + 1 :]] for i, row in enumerate(plant.rows)]

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from . import diagnosis
-from .drive import Drive
 from .element import ORDER, ORDER2, Element, Form
 from .experiment import Experiment
+from .held_input import Drive
 from .noise import Noise, with_intervals
 from .problem import Problem, Solution, regress
 from .result import OutputFit, Settings

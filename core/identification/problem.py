@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..lazy import lazy
-from .drive import Drive, sample_time
 from .element import DEAD_TIME, Element, Form
+from .held_input import Drive, sample_time
 
 Forms = Mapping[int, Form]  # by input; an input that is left out has no effect
 Point = Mapping[int, np.ndarray]

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
-from .drive import spread
 from .element import DEAD_TIME, LOG_SCALE, ORDER, Form
+from .held_input import spread
 from .kernel import unit_step
 from .problem import Problem
 

@@ -2,7 +2,7 @@
 
 from .asymptotes import Asymptote, at_infinity, at_zero, relative_order, steady_gain
 from .bands import corners, frequency_grid
-from .evaluation import Evaluator, vanishes
+from .evaluator import Evaluator, vanishes
 from .expression import ONE, ZERO, Complex, Expr, Real, S, constant, delay, longest_delay, polynomial, total
 from .forms import as_lag, lag
 from .matrix import TransferMatrix, require_matrix

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from .. import effort
+from .. import cpu_budget
 from .expression import SAME_ORDER, Atom, Exp, Expr, Poly, by_order, plus
 
 CANCELS = 1e-10
@@ -142,7 +142,7 @@ class _Expansion:
         self.side, self.length = side, length
 
     def series(self, terms: Iterable[tuple[float, float]], known: float = math.inf) -> _Series:
-        effort.check()
+        cpu_budget.check()
         kept = [term for term in by_order(terms, CANCELS) if term[0] < known - SAME_ORDER]
         return _Series(kept[: self.length], kept[self.length][0] if len(kept) > self.length else known)
 

@@ -217,7 +217,7 @@ class Expr:
         return Expr(gain, self.order * power + 0.0, self.delay * power + 0.0, factors)
 
     def __call__(self, s: ArrayLike) -> Complex:
-        from .evaluation import Evaluator, as_points
+        from .evaluator import Evaluator, as_points
 
         points = as_points(s)
         return Evaluator(points.ravel())(self).reshape(points.shape)

@@ -6,11 +6,11 @@ from functools import reduce
 
 import numpy as np
 
-from .. import limits
 from ..errors import InputError
+from ..input_bounds import MAX_EXPONENT, MAX_NESTING, MAX_SIZE
 from .asymptotes import at_infinity, at_zero
 from .bands import corners
-from .evaluation import Evaluator, vanishes
+from .evaluator import Evaluator, vanishes
 from .expression import (
     ONE,
     Atom,
@@ -39,19 +39,19 @@ def checked(value: Value) -> Value:
     if isinstance(value, TransferMatrix):
         entries = [checked(entry) for entry in value.entries]
         return entries[0] if value.shape == (1, 1) else value
-    if not value.factors and abs(value.order) <= limits.MAX_EXPONENT:
+    if not value.factors and abs(value.order) <= MAX_EXPONENT:
         return value
     if value.size > MAX_TERMS:
         raise InputError(f"An element has more than {MAX_TERMS:,} terms. Simplify it.")
-    if _depth(value) > limits.MAX_NESTING:
-        raise InputError(f"Sums are nested more than {limits.MAX_NESTING} deep. Simplify the model.")
+    if _depth(value) > MAX_NESTING:
+        raise InputError(f"Sums are nested more than {MAX_NESTING} deep. Simplify the model.")
     orders = [abs(value.order)]
     for atom, power in value.factors:
         if not isinstance(atom, Exp):
             top = max(abs(atom.terms[0][0]), abs(atom.terms[-1][0])) if isinstance(atom, Poly) else 1.0
             orders.append(abs(power) * max(top, 1.0))
-    if max(orders) > limits.MAX_EXPONENT:
-        raise InputError(f"A power above {limits.MAX_EXPONENT} cannot be computed reliably. Lower the order.")
+    if max(orders) > MAX_EXPONENT:
+        raise InputError(f"A power above {MAX_EXPONENT} cannot be computed reliably. Lower the order.")
     return value
 
 
@@ -63,8 +63,8 @@ def _depth(expr: Expr) -> int:
 
 
 def within_size(matrix: TransferMatrix) -> TransferMatrix:
-    if max(matrix.shape) > limits.MAX_SIZE:
-        most = limits.MAX_SIZE
+    if max(matrix.shape) > MAX_SIZE:
+        most = MAX_SIZE
         raise InputError(
             f"The matrix is {matrix.size_text}; the limit is {most}×{most}. Leave out some signals."
         )
@@ -104,8 +104,8 @@ def power(base: Value, exponent: Value) -> Expr:
         return exp(exponent)
     if not exponent.is_constant:
         raise InputError("An exponent must be a number. For a dead time write exp(-2*s) or e^(-2s).")
-    if abs(exponent.gain) > (300 if base.is_constant else limits.MAX_EXPONENT):
-        raise InputError(f"A power above {limits.MAX_EXPONENT} cannot be computed reliably. Lower the order.")
+    if abs(exponent.gain) > (300 if base.is_constant else MAX_EXPONENT):
+        raise InputError(f"A power above {MAX_EXPONENT} cannot be computed reliably. Lower the order.")
     result = (constant(0) if exponent.gain < 0 and vanishes(base) else base) ** exponent.gain
     for atom, own in result.factors:
         if not exponent.gain.is_integer() and not own.is_integer() and not _has_one_branch(atom):

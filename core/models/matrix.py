@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from .asymptotes import steady_gain
-from .evaluation import Evaluator, as_points, vanishes
+from .evaluator import Evaluator, as_points, vanishes
 from .expression import ONE, ZERO, Complex, Expr, Real, as_expr, total
 
 Index = tuple[int, ...]

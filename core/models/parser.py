@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from .. import limits
 from ..errors import InputError
+from ..input_bounds import MAX_NESTING, MAX_TEXT
 from . import functions
 from .expression import Expr, S, constant
 from .functions import Argument, Value
@@ -35,10 +35,8 @@ def parse(text: str) -> TransferMatrix:
     """
     if not isinstance(text, str):
         raise InputError(f"A model must be text, not {type(text).__name__}. Write it like '1/(s+1)'.")
-    if len(text) > limits.MAX_TEXT:
-        raise InputError(
-            f"The model has {len(text):,} characters; the limit is {limits.MAX_TEXT:,}. Shorten it."
-        )
+    if len(text) > MAX_TEXT:
+        raise InputError(f"The model has {len(text):,} characters; the limit is {MAX_TEXT:,}. Shorten it.")
     try:
         value = _Parser(tokenize(text)).program()
     except InputError as error:
@@ -100,10 +98,8 @@ class _Parser:
         return value
 
     def nested(self, token: Token, read: Callable[[], T], lines_end: bool, spaces_split: bool = False) -> T:
-        if self.depth >= limits.MAX_NESTING:
-            message = (
-                f"Brackets and powers are nested more than {limits.MAX_NESTING} deep. Simplify the model."
-            )
+        if self.depth >= MAX_NESTING:
+            message = f"Brackets and powers are nested more than {MAX_NESTING} deep. Simplify the model."
             raise InputError(message, token.position)
         outside = self.depth, self.lines_end, self.spaces_split
         self.depth, self.lines_end, self.spaces_split = self.depth + 1, lines_end, spaces_split

@@ -12,8 +12,8 @@ from itertools import islice
 
 import numpy as np
 
-from .. import limits
 from ..errors import InputError
+from ..input_bounds import MAX_RECORD_BYTES
 from .record import Record, check_bytes, check_shape, distinct
 
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
@@ -99,7 +99,7 @@ class _Level5:
     def variables(self) -> Iterator[Variable]:
         for kind, body in self._elements(self.data):
             if kind == _COMPRESSED:
-                plain = zlib.decompressobj().decompress(body, limits.MAX_RECORD_BYTES - self.unpacked + 1)
+                plain = zlib.decompressobj().decompress(body, MAX_RECORD_BYTES - self.unpacked + 1)
                 self.unpacked += len(plain)
                 check_bytes(self.unpacked)
                 kind, body = next(self._elements(memoryview(plain)), (0, body))

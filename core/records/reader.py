@@ -3,8 +3,8 @@
 import os
 from dataclasses import replace
 
-from .. import limits
 from ..errors import InputError
+from ..input_bounds import MAX_RECORD_BYTES
 from .matlab import is_mat, read_mat
 from .record import Answers, Record, check_bytes
 from .table import to_record
@@ -64,7 +64,7 @@ def read_record(
 def _load(path: str | os.PathLike[str]) -> bytes:
     try:
         with open(path, "rb") as file:
-            return file.read(limits.MAX_RECORD_BYTES + 1)
+            return file.read(MAX_RECORD_BYTES + 1)
     except ValueError as error:
         raise InputError("That is not a valid path.") from error
     except OSError as error:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import limits
 from ..errors import InputError
+from ..input_bounds import MAX_RECORD_BYTES, MAX_RECORD_ROWS
 
 MAX_COLUMNS = 256
-MAX_CELLS = limits.MAX_RECORD_BYTES // 2  # what the largest text file can hold
+MAX_CELLS = MAX_RECORD_BYTES // 2  # what the largest text file can hold
 MAX_PREAMBLE = 2_000  # lines above the data
 _REMEDY = "Keep only the columns and the stretch of time that you need."
 
@@ -41,16 +41,15 @@ class Answers:
 
 
 def check_bytes(size: int) -> None:
-    if size > limits.MAX_RECORD_BYTES:
+    if size > MAX_RECORD_BYTES:
         raise InputError(
-            f"The record is larger than {limits.MAX_RECORD_BYTES // 10**6} MB, unpacked size included. "
-            f"{_REMEDY}"
+            f"The record is larger than {MAX_RECORD_BYTES // 10**6} MB, unpacked size included. {_REMEDY}"
         )
 
 
 def check_shape(rows: int, columns: int = 1) -> None:
-    if rows > limits.MAX_RECORD_ROWS:
-        raise InputError(f"The record has more than {limits.MAX_RECORD_ROWS:,} rows. {_REMEDY}")
+    if rows > MAX_RECORD_ROWS:
+        raise InputError(f"The record has more than {MAX_RECORD_ROWS:,} rows. {_REMEDY}")
     if columns > MAX_COLUMNS:
         raise InputError(
             f"The record has more than {MAX_COLUMNS} columns. "

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import limits
+from ..input_bounds import MAX_SIZE
 from .record import Record
 
 SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
@@ -68,7 +68,7 @@ def guess_roles(record: Record) -> Roles:
     outputs = [i for i in moving if i not in inputs + held and not words[i] & _SETPOINT]
     if not outputs and inputs and inputs[-1] in moving:
         outputs = [inputs.pop()]
-    return Roles(time, tuple(inputs[: limits.MAX_SIZE]), tuple(outputs[: limits.MAX_SIZE]))
+    return Roles(time, tuple(inputs[:MAX_SIZE]), tuple(outputs[:MAX_SIZE]))
 
 
 def guess_clock_unit(record: Record, time: int | None) -> str | None:

@@ -8,9 +8,9 @@ from .sensitivity import (
     Sensitivities,
     largest_gain,
     loop_sweep,
+    mu_upper_bound,
     peaks,
     sensitivities,
-    structured_gain,
 )
 from .sweep import sweep
 
@@ -25,8 +25,8 @@ __all__ = [
     "loop_margins",
     "loop_sweep",
     "margins",
+    "mu_upper_bound",
     "peaks",
     "sensitivities",
-    "structured_gain",
     "sweep",
 ]

@@ -26,7 +26,7 @@ def largest_gain(values: Complex) -> Real:
     return result
 
 
-def structured_gain(values: Complex, structure: Literal["full", "diagonal"]) -> Real:
+def mu_upper_bound(values: Complex, structure: Literal["full", "diagonal"]) -> Real:
     """mu of each matrix, for one full complex block or for one complex scalar per row.
 
     The first is the largest singular value. The second is that of D M / D with Osborne's balancing D:

@@ -7,12 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from .. import limits
 from ..errors import InputError
+from ..input_bounds import MAX_SAMPLES
 from ..models import Real
 from ..stability import Growth, residues
 from . import quadrature
-from .line import DAMPING, NODES, Line
+from .bromwich import DAMPING, NODES, Line
 from .singular import FAR, unbounded, without_impulses
 from .spectrum import NEGLIGIBLE, Sampler, Spectrum
 from .terms import Gauge
@@ -43,10 +43,8 @@ def time_grid(t: object) -> Real:
         times = np.asarray(t, dtype=float)
     except (TypeError, ValueError):
         times = np.empty(0)
-    if times.size > limits.MAX_SAMPLES:
-        raise InputError(
-            f"A simulation has at most {limits.MAX_SAMPLES:,} samples. Use fewer; accuracy stays."
-        )
+    if times.size > MAX_SAMPLES:
+        raise InputError(f"A simulation has at most {MAX_SAMPLES:,} samples. Use fewer; accuracy stays.")
     if times.ndim == 1 and times.size > 1 and 1e-100 < times[-1] < 1e100:
         even = np.linspace(0, times[-1], times.size)
         if np.abs(times - even).max() <= 1e-4 * even[1]:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import effort
+from .. import cpu_budget
 from ..models import Complex, Real
 
 Indices = NDArray[np.intp]
@@ -99,7 +99,7 @@ class Terms:
             kept = np.argsort(-bound)[:MOST_PRODUCTS]
             kept = kept if floor is None else kept[bound[kept] > 0.3]
             a, b = a[kept], b[kept]
-        effort.check()
+        cpu_budget.check()
         samples = self.samples[a] * other.samples[b]
         return Terms(
             self.rows[a], other.columns[b], self.delays[a] + other.delays[b], samples, self.gauge

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from .. import limits
 from ..errors import InputError
+from ..input_bounds import MAX_RECORD_BYTES
 
 Name = Annotated[str, Field(max_length=80)]
 
@@ -89,14 +89,14 @@ class Attachment(Section):
     """Stands for a file that stays with its owner: a saved study carries its content, a link does not."""
 
     name: Annotated[str, Field(max_length=255)]
-    size: Annotated[int, Field(ge=0, le=limits.MAX_RECORD_BYTES)]
+    size: Annotated[int, Field(ge=0, le=MAX_RECORD_BYTES)]
     digest: Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 
     @classmethod
     def of(cls, name: str, content: bytes) -> Self:
-        if len(content) > limits.MAX_RECORD_BYTES:
+        if len(content) > MAX_RECORD_BYTES:
             raise InputError(
-                f"The file is larger than {limits.MAX_RECORD_BYTES // 10**6} MB. "
+                f"The file is larger than {MAX_RECORD_BYTES // 10**6} MB. "
                 "Keep only the columns and the stretch of time that you need."
             )
         return cls(name=name[-255:], size=len(content), digest=cls.digest_of(cls.proof_of(content)))

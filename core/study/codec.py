@@ -13,8 +13,8 @@ from typing import Any
 
 import orjson
 
-from .. import limits
 from ..errors import InputError
+from ..input_bounds import MAX_LINK_BYTES, MAX_RECORD_BYTES
 from .base import Attachment
 from .study import Study
 
@@ -34,9 +34,9 @@ _DAMAGED_FILE = "This is not a saved fracloop study, or it is damaged. Open a fi
 def to_link(study: Study) -> str:
     """The URL fragment, without "#", that holds the study. Attachments are named in it, not carried."""
     data = orjson.dumps(_plain(study))
-    if len(data) > limits.MAX_LINK_BYTES:
+    if len(data) > MAX_LINK_BYTES:
         raise InputError(
-            f"The study would be larger than {limits.MAX_LINK_BYTES // 1000} kB. "
+            f"The study would be larger than {MAX_LINK_BYTES // 1000} kB. "
             "Remove a pinned design, or shorten the notes or the model."
         )
     return f"v{VERSION}.{_pack(data)}"
@@ -44,14 +44,14 @@ def to_link(study: Study) -> str:
 
 def from_link(link: str) -> Study:
     """The study in a URL, or in its fragment alone."""
-    too_large = f"This link holds more than the {limits.MAX_LINK_BYTES // 1000} kB that a study may have."
-    if len(link) > 2 * limits.MAX_LINK_BYTES:
+    too_large = f"This link holds more than the {MAX_LINK_BYTES // 1000} kB that a study may have."
+    if len(link) > 2 * MAX_LINK_BYTES:
         raise InputError(too_large)
     match = _LINK.fullmatch(link.rpartition("#")[2].strip().rstrip(_AROUND_A_LINK))
     if not match:
         raise InputError(_DAMAGED_LINK)
     version = _known(int(match[1]), "link")
-    data = _unpack(match[2], limits.MAX_LINK_BYTES, _DAMAGED_LINK, too_large)
+    data = _unpack(match[2], MAX_LINK_BYTES, _DAMAGED_LINK, too_large)
     return _study(_object(data, _DAMAGED_LINK), version, "link")
 
 
@@ -59,8 +59,8 @@ def to_file(study: Study, files: Mapping[str, bytes] | None = None) -> bytes:
     """The saved form of a study, with those of its attachments whose content is in `files` (by digest)."""
     files = files or {}
     carried = {a.digest: files[a.digest] for a in study.attachments() if a.digest in files}
-    if sum(map(len, carried.values())) > limits.MAX_RECORD_BYTES:
-        raise InputError(f"A saved study holds at most {limits.MAX_RECORD_BYTES // 10**6} MB of records.")
+    if sum(map(len, carried.values())) > MAX_RECORD_BYTES:
+        raise InputError(f"A saved study holds at most {MAX_RECORD_BYTES // 10**6} MB of records.")
     packed = {digest: _pack(content) for digest, content in carried.items()}
     document = {"format": FORMAT, "version": VERSION, "study": _plain(study), "files": packed}
     return orjson.dumps(document, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE)
@@ -68,10 +68,10 @@ def to_file(study: Study, files: Mapping[str, bytes] | None = None) -> bytes:
 
 def from_file(content: bytes) -> tuple[Study, dict[str, bytes]]:
     """A saved study, and the content of its attachments by digest."""
-    too_large = f"This file is too large: a study holds at most {limits.MAX_RECORD_BYTES // 10**6} MB."
+    too_large = f"This file is too large: a study holds at most {MAX_RECORD_BYTES // 10**6} MB."
     # Parsed JSON takes many times its size in memory, and only the study, not the records, has structure.
     marks = sum(content.count(mark) for mark in (b",", b"[", b"{"))
-    if len(content) > MAX_FILE_BYTES or marks > limits.MAX_LINK_BYTES:
+    if len(content) > MAX_FILE_BYTES or marks > MAX_LINK_BYTES:
         raise InputError(f"{too_large} Is it a record rather than a saved study?")
     document = _object(content.removeprefix(b"\xef\xbb\xbf"), _DAMAGED_FILE)
     version, data, packed = document.get("version"), document.get("study"), document.get("files", {})
@@ -80,7 +80,7 @@ def from_file(content: bytes) -> tuple[Study, dict[str, bytes]]:
     study = _study(document["study"], _known(document["version"], "file"), "file")
     to_link(study)  # what is opened must also fit in the address bar
 
-    files, room = {}, limits.MAX_RECORD_BYTES
+    files, room = {}, MAX_RECORD_BYTES
     for digest in {attachment.digest for attachment in study.attachments()} & packed.keys():
         files[digest] = _unpack(packed[digest], room, _DAMAGED_FILE, too_large)
         room -= len(files[digest])

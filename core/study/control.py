@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictFloat, StrictStr
 
-from .. import limits
+from ..input_bounds import MAX_SIZE, MAX_TEXT
 from .base import Section
 
 MethodKey = Literal[
@@ -21,10 +21,10 @@ MethodKey = Literal[
     "typed-matrix",
 ]
 Key = Annotated[str, Field(pattern="^[a-z0-9_]{1,24}$")]
-LoopIndex = Annotated[int, Field(ge=0, lt=limits.MAX_SIZE)]
-Size = Annotated[int, Field(ge=1, le=limits.MAX_SIZE)]
+LoopIndex = Annotated[int, Field(ge=0, lt=MAX_SIZE)]
+Size = Annotated[int, Field(ge=1, le=MAX_SIZE)]
 Positive = Annotated[float, Field(gt=0)]
-Text = Annotated[StrictStr, Field(max_length=limits.MAX_TEXT)]
+Text = Annotated[StrictStr, Field(max_length=MAX_TEXT)]
 
 
 class Setting(Section):
@@ -42,7 +42,7 @@ class Parameter(Section):
     value: float
 
 
-class Trial(Section):
+class StructureTried(Section):
     """The least IAE that one controller structure reached within the limits; None if it met them nowhere."""
 
     structure: Annotated[str, Field(max_length=120)]
@@ -58,7 +58,7 @@ class Best(Section):
     limits: tuple[Positive, Positive, Positive]  # on the peaks of S, W T and C S
     structure: Annotated[str, Field(max_length=120)]
     parameters: Annotated[tuple[Parameter, ...], Field(max_length=600)]
-    trials: Annotated[tuple[Trial, ...], Field(max_length=20)] = ()
+    trials: Annotated[tuple[StructureTried, ...], Field(max_length=20)] = ()
 
 
 class Control(Section):

@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
-from .. import limits
+from ..input_bounds import MAX_SIZE
 from .base import Section
 
-Index = Annotated[int, Field(ge=0, lt=limits.MAX_SIZE)]
+Index = Annotated[int, Field(ge=0, lt=MAX_SIZE)]
 
 
 class Display(Section):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
-from .. import limits
+from ..input_bounds import MAX_SIZE
 from .base import Attachment, Name, Section
 
 Method = Literal[
@@ -24,7 +24,7 @@ Parameter = Literal["gain", "time_constant", "order", "dead_time", "time_constan
 ClockUnit = Literal["ns", "us", "ms", "s", "min", "h", "d"]
 
 Column = Annotated[int, Field(ge=0, lt=256)]
-Index = Annotated[int, Field(ge=0, lt=limits.MAX_SIZE)]
+Index = Annotated[int, Field(ge=0, lt=MAX_SIZE)]
 Percent = Annotated[float, Field(ge=1, le=99)]
 Value = Annotated[float, Field(ge=-1e30, le=1e30)]
 
@@ -51,8 +51,8 @@ class Columns(Section):
     """The role of a record's columns, counted from 0."""
 
     time: Column | None = None
-    inputs: Annotated[tuple[Column, ...], Field(max_length=limits.MAX_SIZE)] = ()
-    outputs: Annotated[tuple[Column, ...], Field(max_length=limits.MAX_SIZE)] = ()
+    inputs: Annotated[tuple[Column, ...], Field(max_length=MAX_SIZE)] = ()
+    outputs: Annotated[tuple[Column, ...], Field(max_length=MAX_SIZE)] = ()
 
 
 class Level(Section):

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from .. import limits
+from ..input_bounds import MAX_SIZE
 from ..models import TransferMatrix, parse
 from ..models.catalogue import Entry
 from .base import Name, Section
@@ -28,7 +28,7 @@ class Signal(Section):
         return with_unit(self.name, self.unit)
 
 
-Signals = Annotated[tuple[Signal, ...], Field(max_length=limits.MAX_SIZE, validate_default=True)]
+Signals = Annotated[tuple[Signal, ...], Field(max_length=MAX_SIZE, validate_default=True)]
 
 
 class Plant(Section):

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator
 
-from .. import limits
 from ..errors import InputError
+from ..input_bounds import MAX_SIZE, MAX_TEXT
 from .base import Name, Section
 from .control import Control
 from .plant import parsed
@@ -48,10 +48,8 @@ class Scenario(Section):
 
     horizon: Time | None = None
     changes: Annotated[tuple[Change, ...], Field(max_length=MAX_CHANGES)] | None = None
-    noise: Annotated[
-        tuple[Annotated[float, Field(ge=0, le=1e15)], ...], Field(max_length=limits.MAX_SIZE)
-    ] = ()
-    actuators: Annotated[tuple[Actuator, ...], Field(max_length=limits.MAX_SIZE)] = ()
+    noise: Annotated[tuple[Annotated[float, Field(ge=0, le=1e15)], ...], Field(max_length=MAX_SIZE)] = ()
+    actuators: Annotated[tuple[Actuator, ...], Field(max_length=MAX_SIZE)] = ()
     anti_windup: bool = True
     true_plant: str = ""
     error: ModelError = ModelError()
@@ -60,7 +58,7 @@ class Scenario(Section):
     @field_validator("true_plant")
     @classmethod
     def _is_a_model(cls, text: str) -> str:
-        if text.strip() or len(text) > limits.MAX_TEXT:
+        if text.strip() or len(text) > MAX_TEXT:
             parsed(text)
         return text
 

@@ -4,15 +4,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
-from .. import limits
 from ..decoupling import KINDS, Decoupler, Kind, decouple
 from ..decoupling.result import Improper, Leads
+from ..input_bounds import MAX_SIZE
 from ..interaction.pairing import Pairing, fits, recommended_pairing
 from ..models import TransferMatrix
 from .base import Section
 
-Channel = Annotated[int, Field(ge=0, lt=limits.MAX_SIZE)]
-Channels = Annotated[tuple[Channel, ...], Field(max_length=limits.MAX_SIZE)]
+Channel = Annotated[int, Field(ge=0, lt=MAX_SIZE)]
+Channels = Annotated[tuple[Channel, ...], Field(max_length=MAX_SIZE)]
 Time = Annotated[float, Field(ge=1e-12, le=1e12)]
 Percent = Annotated[float, Field(ge=-50, le=50)]
 
@@ -23,7 +23,7 @@ class Structure(Section):
     Without a `pairing` the study follows the recommended one.
     """
 
-    pairing: Annotated[tuple[Channel | None, ...], Field(max_length=limits.MAX_SIZE)] | None = None
+    pairing: Annotated[tuple[Channel | None, ...], Field(max_length=MAX_SIZE)] | None = None
     decoupler: Kind = "none"
     unit_diagonal: bool = True
     shielded: Channels | None = None

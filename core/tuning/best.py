@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..models import ONE, TransferMatrix, require_matrix
-from ..study.control import Best, Control, Parameter, Trial
+from ..study.control import Best, Control, Parameter, StructureTried
 from .loops import Problem
 from .result import LARGEST, Block, Design, Knob, Method, Values, rounded, scale_knob
 from .search.explore import Optimum, Progress, search
@@ -80,7 +80,9 @@ def search_best(plant: TransferMatrix, robustness: float, progress: Progress | N
         parameters=tuple(
             Parameter(key=k, loop=j, value=v) for (k, j), v in found.parameters.entries().items()
         ),
-        trials=tuple(Trial(structure=title, iae=iae and rounded(iae, 4)) for title, iae in found.trials),
+        trials=tuple(
+            StructureTried(structure=title, iae=iae and rounded(iae, 4)) for title, iae in found.trials
+        ),
     )
 
 

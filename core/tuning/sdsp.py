@@ -28,7 +28,7 @@ RULES = (
 )
 
 
-def table_one(model: Reduced, tau_c: float) -> tuple[Expr, dict[str, float]]:
+def fsdsp_controller(model: Reduced, tau_c: float) -> tuple[Expr, dict[str, float]]:
     """The primary controller for the closed loop 1/(tau_c s + 1), squared for form (13); its settings."""
     second = model.form == "second"
     settings = {"Kc": model.tau1 / (model.gain * tau_c * (2 if second else 1)), "τI": model.tau1}
@@ -88,7 +88,7 @@ def _build(fractional: bool, problem: Problem, values: Values) -> Design:
     blocks, primaries, fits = [], [], []
     for i, seen in loops.elements.items():
         model = _model(seen, fractional, values, i)
-        primary, settings = table_one(model, values.number("tau_c", i))
+        primary, settings = fsdsp_controller(model, values.number("tau_c", i))
         shown = tuple(item for item in settings.items() if fractional or item[0] not in ("λ", "σ", "μ"))
         blocks += [
             Block(f"Primary controller {i + 1}", primary, i, shown),

@@ -3,8 +3,8 @@
 from contextlib import suppress
 from functools import lru_cache
 
-from .. import limits
 from ..errors import InputError
+from ..input_bounds import MAX_TEXT
 from ..models import TransferMatrix, parse, relative_order
 from .by_hand import starting_tuning
 from .loops import Problem
@@ -74,7 +74,7 @@ def _written_start(problem: Problem) -> tuple[str, str]:
         with suppress(InputError):
             pids, failure = starting_tuning(problem.loops(kind))
             controller = problem.loops(kind).whole([pid.expr for pid in pids])
-            if not failure and sum(entry.size for entry in controller.entries) < limits.MAX_TEXT / 100:
+            if not failure and sum(entry.size for entry in controller.entries) < MAX_TEXT / 100:
                 return controller.text(6), ""
     pids, failure = starting_tuning(problem.loops("none"))
     return problem.loops("none").whole([pid.expr for pid in pids]).text(6), failure

@@ -8,10 +8,10 @@ import pytest
 
 from components.blocks import to_html
 from components.decouple import elements, plots, verdicts
-from components.decouple.contest import contest
 from components.decouple.controls import shield
 from components.decouple.diagram import diagram
-from components.interaction import gains, limits
+from components.decouple.ranking import ranking
+from components.interaction import controllability, gains
 from components.interaction.controls import pair
 from components.views import Panel, Plot
 from core import InputError, decouple
@@ -62,11 +62,16 @@ def test_every_view_answers_for_every_kind_of_plant(key, changes):
         (gains.verdict, "triangular", None, "one way only"),
         (gains.verdict, "wide", None, "leaving u1 unused"),
         (gains.verdict, "tall", None, "leaving y1 uncontrolled"),
-        (limits.condition_verdict, "aerothermic", None, "1.7956"),
-        (limits.condition_verdict, "ill-conditioned", None, "beyond the 50"),
-        (limits.zero_verdict, "quadruple-tank", None, "zero at 0.0732 limits the bandwidth to about 0.0366"),
-        (limits.zero_verdict, "wood-berry", None, "No transmission zero"),
-        (limits.band_verdict, "quadruple-tank", None, "where y1–u1, y2–u2 takes over"),
+        (controllability.condition_verdict, "aerothermic", None, "1.7956"),
+        (controllability.condition_verdict, "ill-conditioned", None, "beyond the 50"),
+        (
+            controllability.zero_verdict,
+            "quadruple-tank",
+            None,
+            "zero at 0.0732 limits the bandwidth to about 0.0366",
+        ),
+        (controllability.zero_verdict, "wood-berry", None, "No transmission zero"),
+        (controllability.band_verdict, "quadruple-tank", None, "where y1–u1, y2–u2 takes over"),
         (verdicts.verdict, "half-order-wood-berry", {"structure.decoupler": "ideal"}, "exact but unstable"),
         (verdicts.verdict, "half-order-wood-berry", {"structure.decoupler": "inverted"}, "and approximate"),
         (verdicts.verdict, "singular-gain", {"structure.decoupler": "static"}, "no static decoupler exists"),
@@ -103,7 +108,7 @@ def test_enough_room_silences_the_actuator_warning():
     ],
 )
 def test_the_recommendation(key, kind):
-    assert contest(study_of(key)).recommended == kind
+    assert ranking(study_of(key)).recommended == kind
 
 
 def test_figure_8_overlays_the_original_column():

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from pymittagleffler import mittag_leffler
 
-from core.identification.drive import Drive
+from core.identification.held_input import Drive
 from core.identification.kernel import unit_step
 
 from .cases import lag_response

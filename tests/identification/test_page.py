@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from components import files
 from components.identify import actions, tables, work
-from components.visit import Visit, visiting
+from components.server import files
+from components.server.request_context import RequestContext, handling
 from core import InputError
 from core.identification import METHODS
 from core.study import Plant, Study, adopt
@@ -20,7 +20,7 @@ def upload():
         rows = (",".join(f"{value:g}" for value in row) for row in np.column_stack(columns))
         return actions.open_record(Study(), files.keep("rig.csv", "\n".join([header, *rows]).encode()))
 
-    with visiting(Visit()):
+    with handling(RequestContext()):
         yield uploaded
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from core import InputError
-from core.effort import time_limit
+from core.cpu_budget import time_limit
 from core.models import S, TransferMatrix, as_lag, at_infinity, at_zero, delay, lag, parse, relative_order
 from core.stability import stability
 

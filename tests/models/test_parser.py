@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from core import InputError, limits
+from core import InputError, input_bounds
 from core.models import parse, parse_number
 from tests.reference import cases
 
@@ -115,7 +115,7 @@ def test_mistakes_are_named_and_placed(text, message, position):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1+" * limits.MAX_TEXT, "characters"),
+        ("1+" * input_bounds.MAX_TEXT, "characters"),
         ("(" * 51 + "s" + ")" * 51, "nested"),
         ("2^" * 5000 + "2", "nested"),
         ("a = 1/(s+1);" + "a = 1/(a+1) + 2/(a+2);" * 400, "terms"),

@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core import InputError, limits
+from core import InputError, input_bounds
 from core.records import guess_clock_unit, guess_roles, read_record
 
 from .samples import mat, text
@@ -47,8 +47,8 @@ def swollen_mat():
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
-        (lambda: b"1" * (limits.MAX_RECORD_BYTES + 1), "20 MB"),
-        (lambda: b"1.5,2\n" * (limits.MAX_RECORD_ROWS + 1), "500,000 rows"),
+        (lambda: b"1" * (input_bounds.MAX_RECORD_BYTES + 1), "20 MB"),
+        (lambda: b"1.5,2\n" * (input_bounds.MAX_RECORD_ROWS + 1), "500,000 rows"),
         (lambda: b"1\n" * 9_000_000, "500,000 rows"),
         (lambda: b"1," * 9_000_000, "longer than"),
         (lambda: (b"1.5," * 300 + b"\n") * 50, "256 columns"),
@@ -64,7 +64,7 @@ def test_input_past_a_limit_is_refused_without_being_unpacked(make, cause):
     try:
         with pytest.raises(InputError, match=cause):
             read_record(data)
-        assert tracemalloc.get_traced_memory()[1] < 5 * limits.MAX_RECORD_BYTES
+        assert tracemalloc.get_traced_memory()[1] < 5 * input_bounds.MAX_RECORD_BYTES
     finally:
         tracemalloc.stop()
 
@@ -75,8 +75,8 @@ def test_a_workbook_row_far_down_is_refused():
 
 
 def test_the_longest_record_is_read():
-    record = read_record(b"t,y\n" + b"1.5,2\n" * limits.MAX_RECORD_ROWS)
-    assert record.values.shape == (limits.MAX_RECORD_ROWS, 2)
+    record = read_record(b"t,y\n" + b"1.5,2\n" * input_bounds.MAX_RECORD_ROWS)
+    assert record.values.shape == (input_bounds.MAX_RECORD_ROWS, 2)
 
 
 def damaged(data, rng):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.models import TransferMatrix, delay, parse
-from core.robustness import largest_gain, margins, peaks, structured_gain
+from core.robustness import largest_gain, margins, mu_upper_bound, peaks
 from core.stability import loop_stability
 from tests.reference import cases
 
@@ -96,7 +96,7 @@ def test_mu_lies_between_its_lower_bound_and_the_largest_singular_value(size):
     matrices = rng.normal(size=(10, size, size)) + 1j * rng.normal(size=(10, size, size))
     phases = np.exp(2j * np.pi * rng.random((2000, 1, 1, size)))
     lower = np.abs(np.linalg.eigvals(matrices * phases)).max(axis=(0, 2))
-    mu = structured_gain(matrices, "diagonal")
+    mu = mu_upper_bound(matrices, "diagonal")
     np.testing.assert_allclose(largest_gain(matrices), np.linalg.norm(matrices, 2, axis=(1, 2)))
     assert (lower <= mu * (1 + 1e-9)).all() and (mu <= largest_gain(matrices)).all()
     if size <= 2:

@@ -6,10 +6,11 @@ import dash
 import numpy as np
 
 import app
-from components import files, widgets
+from components import widgets
 from components.blocks import Button, Text
 from components.figures import Figure
 from components.page import Page, workbench
+from components.server import files
 from components.views import Goto, action, assign, controls, field, panel, plot
 from core import InputError
 from core.study import Attachment, Study

@@ -3,7 +3,7 @@
 import os
 import time
 
-from components.jobs import job
+from components.server.jobs import job
 from core import InputError
 
 

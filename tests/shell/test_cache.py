@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from components import cache
-from components.cache import serial
-from components.cache.backend import SharedCache
-from components.cache.folder import Folder
+from components.server import cache
+from components.server.cache import serial
+from components.server.cache.backend import SharedCache
+from components.server.cache.folder import Folder
 from core import InputError
 from core.stability import stability
 from core.study import Study

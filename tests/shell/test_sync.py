@@ -8,7 +8,7 @@ import shutil
 import psutil
 import pytest
 
-from core import limits
+from core import input_bounds
 from core.study import Study
 from pages import all_pages
 
@@ -46,7 +46,7 @@ def test_a_refused_edit_changes_nothing_and_stops_no_other(server):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (edit("plant.text", "1+" * limits.MAX_TEXT + "1"), "20,?000"),
+        (edit("plant.text", "1+" * input_bounds.MAX_TEXT + "1"), "20,?000"),
         (edit("plant.text", "(" * 60 + "s" + ")" * 60), "50"),
         (edit("plant.text", "[" + "1," * 6 + "1]"), "6"),
         (edit("plant.text", "s^1e6"), "50"),
@@ -64,7 +64,7 @@ def test_limits_hold_whatever_the_browser_sends(server, change, message):
 
 def test_requests_and_uploads_are_bounded(server):
     client = Client(server.url)
-    assert "20 MB" in client.attach(bytes(limits.MAX_RECORD_BYTES + 1))["error"]
+    assert "20 MB" in client.attach(bytes(input_bounds.MAX_RECORD_BYTES + 1))["error"]
     for response in (
         client.post({"link": "x" * 2_000_000}),
         client.post({}, [("upload", bytes(32_000_000))]),

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from core import InputError, limits
+from core import InputError, input_bounds
 from core.study import Attachment, Study, codec, from_file, from_link, to_file, to_link
 
 FROZEN = Path(__file__).parent / "frozen"
@@ -74,12 +74,12 @@ def test_refused_links(link, message):
 
 def test_packed_input_is_refused_before_it_is_unpacked():
     document = json.loads(to_file(STUDY, FILES))
-    bomb = link_of(bytes(5 * limits.MAX_RECORD_BYTES))
+    bomb = link_of(bytes(5 * input_bounds.MAX_RECORD_BYTES))
     document["files"] = dict.fromkeys(document["files"], bomb[3:])
     crowded = b"[" + b"{}," * 10**6 + b"{}]"
     for read, data, bound in [
         (from_link, bomb, 2e6),
-        (from_file, json.dumps(document).encode(), 2.5 * limits.MAX_RECORD_BYTES),
+        (from_file, json.dumps(document).encode(), 2.5 * input_bounds.MAX_RECORD_BYTES),
         (from_file, crowded, 1e6),
     ]:
         tracemalloc.start()

@@ -11,7 +11,7 @@ from core.study.control import Control
 from core.study.structure import Structure
 from core.tuning import design, needs_search, sampling, search_best
 from core.tuning.search.family import NAMES, RHO, Parameters
-from core.tuning.search.limits import Limits
+from core.tuning.search.peak_limits import Limits
 from core.tuning.search.surrogate import Surrogate
 
 from .cases import PUBLISHED, THREE_BY_THREE, dense_peaks, designed, plant, scenario_iae

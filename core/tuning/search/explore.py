@@ -12,7 +12,7 @@ from ...robustness import Peaks, peaks
 from ...stability import loop_stability
 from .descent import Descent
 from .family import DEAD, KD, KE, KI, KP, MU, PHI, RHO, SIGMA, TE, TF, THETA, Mask, Parameters
-from .limits import Limits
+from .peak_limits import Limits
 from .starts import Start, starts
 from .surrogate import Sampled, Surrogate
 

@@ -20,7 +20,7 @@ from ..by_hand import starting_tuning
 from ..loops import SINGULAR, Problem, is_singular
 from ..result import rounded
 from .family import KD, KI, KP, TF, Parameters
-from .limits import Limits
+from .peak_limits import Limits
 
 OTHER_PAIRINGS = 6  # tried where neither the recommended one nor the static decoupler gives a stable loop
 

@@ -15,7 +15,7 @@ from ...models import Complex, Real, TransferMatrix, longest_delay
 from ...robustness import BAND
 from .. import sampling
 from .family import Mask, Parameters
-from .limits import Limits
+from .peak_limits import Limits
 
 PER_DECADE = 22
 RIPPLE_POINTS, RIPPLE_STEP = 170, 0.3  # the step is in radians of the longest dead time

@@ -111,7 +111,7 @@ class _Run:
 def _spawn() -> "subprocess.Popen[bytes]":
     one_thread = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     process = subprocess.Popen(
-        [sys.executable, "-m", "components.jobs.worker"],
+        [sys.executable, "-m", "components.server.jobs.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         cwd=settings.ROOT,

@@ -3,7 +3,7 @@ import pytest
 
 from components.simulate import conditions, margins, pins, response, robustness
 from core import InputError, closed_loop, parse
-from core.bench import schedule, trial, true_plant
+from core.evaluation import evaluate, schedule, true_plant
 from core.models.catalogue import CATALOGUE
 from core.study import Plant, Study, from_link, to_link
 from pages.simulate import page
@@ -33,7 +33,7 @@ def typed(plant, controller, **changes):
 
 
 def trial_of(study):
-    return trial(study.plant.model, study.structure, study.control, study.scenario)
+    return evaluate(study.plant.model, study.structure, study.control, study.scenario)
 
 
 @pytest.mark.parametrize("text", [entry.text for entry in CATALOGUE.values()] + SHAPES, ids=lambda t: t[:24])

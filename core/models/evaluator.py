@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import effort
+from .. import cpu_budget
 from ..errors import InputError
 from .asymptotes import at_zero, steady_gain
 from .expression import Atom, Complex, Exp, Expr, Poly, Sum, function_of, summands
@@ -23,7 +23,7 @@ class Evaluator:
     """
 
     def __init__(self, s: Complex) -> None:
-        effort.check()
+        cpu_budget.check()
         self.s = s
         self._log: Complex | None = None
         self._powers: dict[float, Complex] = {1.0: s}

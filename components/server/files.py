@@ -3,10 +3,10 @@
 from core import InputError
 from core.study import Attachment
 
-from . import cache, visit
+from . import cache, request_context
 
 
-class FileNeeded(visit.Interruption):
+class FileNeeded(request_context.Interruption):
     """The browser holds this file and the cache does not: the browser repeats its request with the file."""
 
     def __init__(self, digest: str) -> None:
@@ -16,7 +16,7 @@ class FileNeeded(visit.Interruption):
 def keep(name: str, data: bytes) -> Attachment:
     """Accept a file from the current visitor."""
     attachment = Attachment.of(name, data)
-    if now := visit.current():
+    if now := request_context.current():
         now.proofs[attachment.digest] = Attachment.proof_of(data)
         now.contents[attachment.digest] = data
     cache.put(f"file:{attachment.digest}", data)
@@ -25,12 +25,12 @@ def keep(name: str, data: bytes) -> Attachment:
 
 def is_held(attachment: Attachment) -> bool:
     """Whether the visitor has this file. Someone who only has a link to its study does not."""
-    now = visit.current()
+    now = request_context.current()
     return now is not None and attachment.digest in now.proofs
 
 
 def content(attachment: Attachment) -> bytes:
-    now = visit.current()
+    now = request_context.current()
     if now is None or not is_held(attachment):
         raise InputError(
             f"The record “{attachment.name}” is not in this browser: a link carries everything except the "

@@ -10,7 +10,7 @@ R = TypeVar("R")
 
 
 @dataclass
-class Visit:
+class RequestContext:
     proofs: dict[str, str] = field(default_factory=dict)  # by digest, for the files that this browser holds
     contents: dict[str, bytes] = field(default_factory=dict)  # by digest, those already at hand
     results: dict[str, Any] = field(default_factory=dict)  # of `cached` functions, by key
@@ -22,10 +22,10 @@ class Interruption(BaseException):
     """The answer needs another request. It is not an Exception, so that no fallback mistakes it for one."""
 
 
-_current: ContextVar[Visit | None] = ContextVar("visit", default=None)
+_current: ContextVar[RequestContext | None] = ContextVar("request_context", default=None)
 
 
-def current() -> Visit | None:
+def current() -> RequestContext | None:
     return _current.get()
 
 
@@ -40,9 +40,9 @@ def once(key: Hashable, compute: Callable[[], R]) -> R:
 
 
 @contextmanager
-def visiting(visit: Visit) -> Iterator[Visit]:
-    token = _current.set(visit)
+def handling(context: RequestContext) -> Iterator[RequestContext]:
+    token = _current.set(context)
     try:
-        yield visit
+        yield context
     finally:
         _current.reset(token)

@@ -26,7 +26,7 @@ POINTS = 3001  # a step falls on a sample when the horizon is split among up to 
 
 
 @dataclass(frozen=True)
-class Trial:
+class Evaluation:
     """Each part is worked out when it is first asked for."""
 
     design: Design
@@ -167,10 +167,10 @@ def _runs_away(run: ClosedLoop) -> bool:
 
 
 @lru_cache(maxsize=24)
-def trial(model: TransferMatrix, structure: Structure, control: Control, scenario: Scenario) -> Trial:
+def evaluate(model: TransferMatrix, structure: Structure, control: Control, scenario: Scenario) -> Evaluation:
     """Design for `model`, and close the loop around the scenario's true plant."""
     made = design(model, structure, control)
-    return Trial(
+    return Evaluation(
         made, _loop(true_plant(model, scenario), made.controller), scenario, schedule(model, scenario)
     )
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from core import InputError
 
-from .. import settings, visit
+from .. import request_context, settings
 from . import serial
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def cached(function: Callable[P, R]) -> Callable[P, R]:
 
 def remember(key: str, compute: Callable[[], R]) -> R:
     """The result under `key`, computed if need be. An `InputError` is remembered for this request only."""
-    now = visit.current()
+    now = request_context.current()
     results = now.results if now else {}
     if key not in results:
         found = get(key)

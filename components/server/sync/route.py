@@ -7,7 +7,8 @@ from dash import ALL, Dash, Input
 from flask import Response, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from core import InputError, limits
+from core import InputError
+from core.input_bounds import MAX_RECORD_BYTES, MAX_TEXT
 from core.study.codec import MAX_FILE_BYTES
 
 from .answer import answer
@@ -15,8 +16,8 @@ from .message import MAX_MESSAGE_BYTES, Message, read_json
 
 MAX_REQUEST_BYTES = MAX_FILE_BYTES + MAX_MESSAGE_BYTES
 TOO_LARGE = (
-    f"That is too large. A record may have {limits.MAX_RECORD_BYTES // 10**6} MB, "
-    f"and a model {limits.MAX_TEXT:,} characters."
+    f"That is too large. A record may have {MAX_RECORD_BYTES // 10**6} MB, "
+    f"and a model {MAX_TEXT:,} characters."
 )
 
 

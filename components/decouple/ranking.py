@@ -12,11 +12,11 @@ from core.models import Real, TransferMatrix
 from core.study import Study
 from core.study.structure import Structure
 
-from ..jobs import job
+from ..server.jobs import job
 
 
 @dataclass(frozen=True)
-class Contest:
+class Ranking:
     """`scores` holds the usable decouplers; `problems` says why another has no design, or no score."""
 
     designs: dict[Kind, Decoupler]
@@ -25,7 +25,7 @@ class Contest:
     recommended: Kind
 
 
-def contest(study: Study) -> Contest:
+def ranking(study: Study) -> Ranking:
     return _contest(study.plant.model, _options(study))
 
 
@@ -34,7 +34,7 @@ def _options(study: Study) -> Structure:
 
 
 @lru_cache(maxsize=32)
-def _contest(model: TransferMatrix, structure: Structure) -> Contest:
+def _contest(model: TransferMatrix, structure: Structure) -> Ranking:
     designs, scores, problems = {}, {}, {}
     for kind in KINDS:
         try:
@@ -43,12 +43,12 @@ def _contest(model: TransferMatrix, structure: Structure) -> Contest:
                 scores[kind] = score(model, designs[kind], structure.shielded)
         except InputError as error:
             problems[kind] = str(error)
-    return Contest(designs, scores, problems, recommend(model, scores))
+    return Ranking(designs, scores, problems, recommend(model, scores))
 
 
 def featured(study: Study) -> Kind:
     """The kind whose details are shown: the study's own or, while it has none, the recommended one."""
-    return contest(study).recommended if study.structure.decoupler == "none" else study.structure.decoupler
+    return ranking(study).recommended if study.structure.decoupler == "none" else study.structure.decoupler
 
 
 def rooms(study: Study) -> dict[int, float]:

@@ -12,7 +12,7 @@ from typing import Any, Generic, NoReturn, TypeVar
 
 from core import InputError
 
-from .. import cache, visit
+from .. import cache, request_context
 from . import supervisor
 
 R = TypeVar("R")
@@ -22,7 +22,7 @@ WANTED_SECONDS = 10
 
 
 @dataclass
-class Pending(visit.Interruption):
+class Pending(request_context.Interruption):
     """The job has no result yet."""
 
     key: str
@@ -39,13 +39,13 @@ class Job(Generic[R]):
 
     def __call__(self, *args: Any, **kwargs: Any) -> R:
         """The result, or `Pending`. Outside a request the function simply runs."""
-        now = visit.current()
+        now = request_context.current()
         if now is None:
             return self.inline(*args, **kwargs)
         key = cache.key_of(self.module, self.name, args, kwargs)
         return cache.remember(key, lambda: self._wait(key, now, args, kwargs))
 
-    def _wait(self, key: str, now: visit.Visit, args: Any, kwargs: Any) -> NoReturn:
+    def _wait(self, key: str, now: request_context.RequestContext, args: Any, kwargs: Any) -> NoReturn:
         if (message := cache.get(f"failed:{key}")) is not None:
             raise InputError(message)
         cache.put(f"wanted:{key}", True, WANTED_SECONDS)

@@ -8,13 +8,13 @@ from typing import Any
 import orjson
 
 from core import InputError
-from core.effort import time_limit
+from core.cpu_budget import time_limit
 from core.study import Attachment, Study, from_file, from_link, to_link
 
+from ...bindings import Download, Goto, apply, href
+from ...views import VIEWS, View
 from .. import cache, files, jobs
-from ..bindings import Download, Goto, apply, href
-from ..views import VIEWS, View
-from ..visit import Visit, visiting
+from ..request_context import RequestContext, handling
 from .message import Edit, Message, read_json
 
 log = logging.getLogger("fracloop")
@@ -26,7 +26,7 @@ FAULT = "fracloop could not work this out, which is a fault of its own. The stud
 def answer(message: Message, upload: bytes = b"", resent: tuple[bytes, ...] = ()) -> dict[str, Any]:
     """`upload` is the file of an edit, and `resent` are files that an earlier answer asked for."""
     proofs = {Attachment.digest_of(proof): proof for proof in message.proofs}
-    with visiting(Visit(proofs=proofs, may_start_jobs=message.start)):
+    with handling(RequestContext(proofs=proofs, may_start_jobs=message.start)):
         for key in message.release:
             jobs.release(key)
         for content in resent:

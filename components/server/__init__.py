@@ -1,0 +1,1 @@
+"""Server plumbing: requests, the cache, long jobs, serving and settings. No page code stands here."""
