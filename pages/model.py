@@ -1,7 +1,7 @@
 """/model: enter the plant, and see it as it was understood."""
 
 from components import widgets
-from components.model import editor, views
+from components.model import editor, understood, views
 from components.page import Page, workbench
 
 page = Page(
@@ -15,7 +15,7 @@ page = Page(
             widgets.folded("Size and end time", [editor.size_and_horizon]),
         ],
         [
-            views.formula,
+            understood.formula,
             widgets.tabs({"Step": [views.step_grid], "Bode": [views.bode_grid]}),
             views.verdict,
             views.elements,

@@ -1,14 +1,12 @@
-"""What the model page shows: the model as it was understood, and its step and frequency responses."""
+"""What the model page shows: the plant's stability, its elements, and its step and frequency responses."""
 
 import math
-import re
 
 import numpy as np
 
 from core.models import (
     Expr,
     Real,
-    TransferMatrix,
     as_lag,
     at_zero,
     frequency_grid,
@@ -20,35 +18,12 @@ from core.simulation import horizon, step_response
 from core.stability import stability
 from core.study import Study, with_unit
 
-from ..blocks import Block, Explanation, Formula, Table, Text, Verdict
+from ..blocks import Block, Explanation, Table, Text, Verdict
 from ..figures import Figure, colors
 from ..views import panel, plot
 from .editor import element_name
 
-MAX_TYPESET = 4000  # characters of LaTeX in one formula; MathJax takes about 5,000
 PHASE_SHOWN = 540  # degrees of lag from dead time, beyond which the curve only falls
-_DELAY_WITHOUT_S = re.compile(r"(?:exp|e\^)\s*[({]\s*[-−]\s*([0-9.]+)\s*[)}]")
-
-
-@panel("model-formula", reads=("plant.text",))
-def formula(study: Study) -> list[Block]:
-    blocks = _typeset(study.plant.model)
-    if slip := _DELAY_WITHOUT_S.search(study.plant.text):
-        advice = f"{slip[0]} has no s, so it is a constant gain. A dead time is written exp(-{slip[1]}*s)."
-        blocks.append(Verdict(advice, "warn"))
-    return blocks
-
-
-def _typeset(model: TransferMatrix) -> list[Block]:
-    if len(latex := model.latex(6)) <= MAX_TYPESET:
-        return [Formula(f"G(s) = {latex}")]
-    return [
-        Formula(f"g_{{{i + 1}{j + 1}}} = {latex}")
-        if len(latex := element.latex(6)) <= MAX_TYPESET
-        else Text(f"{element_name(i, j)} = {element.text(6)}")
-        for i, row in enumerate(model.rows)
-        for j, element in enumerate(row)
-    ]
 
 
 @panel(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from components.model import editor, views
+from components.model import editor, understood, views
 from core import InputError, parse
 from core.models import as_lag
 from core.models.catalogue import CATALOGUE
@@ -60,5 +60,5 @@ def test_odd_plants_are_drawn_or_explained(text):
 
 
 def test_a_dead_time_without_s_gets_a_hint():
-    assert "exp(-2*s)" in views.formula(Study(plant=Plant(text="exp(-2)/(s+1)")))[-1].text
-    assert len(views.formula(Study(plant=Plant(text="exp(-2s)/(s+1)")))) == 1
+    assert "exp(-2*s)" in understood.formula(Study(plant=Plant(text="exp(-2)/(s+1)")))[-1].text
+    assert len(understood.formula(Study(plant=Plant(text="exp(-2s)/(s+1)")))) == 1
