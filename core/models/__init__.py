@@ -6,7 +6,7 @@ from .evaluator import Evaluator, vanishes
 from .expression import ONE, ZERO, Complex, Expr, Real, S, constant, delay, longest_delay, polynomial, total
 from .forms import as_lag, lag
 from .matrix import TransferMatrix, require_matrix
-from .parser import parse
+from .parser import named_numbers, parse, with_numbers
 from .tokens import parse_number
 
 __all__ = [
@@ -28,6 +28,7 @@ __all__ = [
     "frequency_grid",
     "lag",
     "longest_delay",
+    "named_numbers",
     "parse",
     "parse_number",
     "polynomial",
@@ -36,4 +37,5 @@ __all__ = [
     "steady_gain",
     "total",
     "vanishes",
+    "with_numbers",
 ]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -28,17 +28,40 @@ _LOST_SUPERSCRIPT = (
 MAX_WORK = 400_000  # terms handled in all, which bounds what named parts can multiply up to
 
 
-def parse(text: str) -> TransferMatrix:
+def parse(text: str | None = None, /, **numbers: Any) -> TransferMatrix:
     """Read a transfer matrix such as "[2*exp(-s)/(5*s^0.8+1), 0; 1/(s+1), 3/(4*s+1)]".
 
     One element gives a 1×1 matrix. A mistake raises `InputError`, whose `position` points at it.
+    A keyword replaces a named number of the text.
     """
+    text = numbers.pop("text", None) if text is None else text
+    return _read(with_numbers(text, numbers) if numbers and text else text)[0]
+
+
+def named_numbers(text: str) -> dict[str, float]:
+    """The names that are assigned a plain number on which the model depends, in order of appearance."""
+    return {name: value for name, (_, _, value) in _read(text)[1].items()}
+
+
+def with_numbers(text: str, values: Mapping[str, float]) -> str:
+    """The same text with these named numbers rewritten, and all else as typed."""
+    literals = _read(text)[1]
+    for name in values.keys() - literals.keys():
+        raise InputError(f"The text has no named number {name}. It has: {', '.join(literals) or 'none'}.")
+    for name, (start, end, _) in reversed(literals.items()):
+        if name in values:
+            text = text[:start] + repr(float(values[name])).removesuffix(".0") + text[end:]
+    return text
+
+
+def _read(text: str | None) -> tuple[TransferMatrix, dict[str, tuple[int, int, float]]]:
     if not isinstance(text, str):
         raise InputError(f"A model must be text, not {type(text).__name__}. Write it like '1/(s+1)'.")
     if len(text) > MAX_TEXT:
         raise InputError(f"The model has {len(text):,} characters; the limit is {MAX_TEXT:,}. Shorten it.")
     try:
-        value = _Parser(tokenize(text)).program()
+        parser = _Parser(tokenize(text))
+        value = parser.program()
     except InputError as error:
         if error.position is None:
             raise
@@ -54,7 +77,7 @@ def parse(text: str) -> TransferMatrix:
                 "A dead time has a minus sign, as in exp(-2*s).",
                 None,
             )
-    return matrix
+    return matrix, {name: (start, end, number) for start, end, name, number in sorted(parser.used)}
 
 
 @dataclass
@@ -66,6 +89,8 @@ class _Parser:
     names: dict[str, Value] = field(
         default_factory=lambda: {"s": S, "S": S, "e": functions.E, "pi": constant(math.pi)}
     )
+    used: set[tuple[int, int, str, float]] = field(default_factory=set)  # literals behind this statement
+    behind: dict[str, set[tuple[int, int, str, float]]] = field(default_factory=dict)
     lines_end: bool = True  # a new line ends a statement or a row, but nothing inside round brackets
     spaces_split: bool = False  # in a matrix row without commas, a space starts the next element
 
@@ -119,11 +144,16 @@ class _Parser:
                 )
                 raise InputError(message, self.next.position)
             name = self.assigned_name()
+            first, self.used = self.at, set()
             value = self.sum()
             if name is not None and name.text == "s" and value != S:
                 raise InputError("s is the Laplace variable. Give this part another name.", name.position)
             if name is not None:
-                self.names[name.text] = value
+                self.names[name.text], self.behind[name.text] = value, self.used
+                *signs, last = self.tokens[first : self.at]
+                if last.kind == "number" and all(sign.kind in "+-" for sign in signs):
+                    span = self.tokens[first].position, last.position + len(last.text)
+                    self.used.add((*span, name.text, functions.scalar(value, "A number").gain))
             unused = name is None
             if self.next.kind not in (";", "\n", "end"):
                 raise self.unexpected()
@@ -241,6 +271,7 @@ class _Parser:
             return Expr(float(token.text))
         if token.text in self.names:
             value = self.names[token.text]
+            self.used |= self.behind.get(token.text, set())
             if value is functions.E and self.next.kind != "^":
                 raise InputError(_LOST_SUPERSCRIPT, token.position)
             named_part = not (isinstance(value, Expr) and value.is_constant) and value is not S
