@@ -6,41 +6,20 @@ moderate sensitivity peak. A second round retunes each loop with the others clos
 """
 
 import itertools
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ..models import ONE, Complex, Expr, Real, S, TransferMatrix, longest_delay, polynomial
+from ..models import Complex, Real, TransferMatrix, longest_delay
 from . import sampling
+from .pid import FILTER, Pid
 from .result import rounded
 
-FILTER = 10.0  # N: the derivative's gain is limited to N times the proportional one
 PEAK_S, PEAK_T, PEAK_ALL = 1.45, 1.08, 1.7  # aimed at in each loop, and for all loops together
 MOST_GAIN = 6.0  # the controller's at crossover, times the plant's at rest; it bounds loops without dead time
 INTEGRAL = (0.1, 0.2, 0.35, 0.55, 0.8, 1.2, 1.8, 2.7, 4.0, 6.5, 12.0)  # times 1 / crossover
 DERIVATIVE = (0.2, 0.45, 1.0, 2.2)
-
-
-@dataclass(frozen=True)
-class Pid:
-    """kp (1 + 1/(ti s)^lam + (td s)^mu / (1 + (td s / n)^mu)). An infinite ti switches the integral off."""
-
-    kp: float
-    ti: float
-    td: float = 0.0
-    lam: float = 1.0
-    mu: float = 1.0
-    n: float = FILTER
-
-    @property
-    def expr(self) -> Expr:
-        terms = polynomial([(0.0, 1.0), (-self.lam, self.ti**-self.lam)]) if self.ti < math.inf else ONE
-        if self.td:
-            lag = polynomial([(self.mu, (self.td / self.n) ** self.mu), (0.0, 1.0)])
-            terms += (self.td * S) ** self.mu / lag
-        return self.kp * terms
 
 
 def _shape(s: Complex, ti: Real | float, td: Real | float) -> Complex:
