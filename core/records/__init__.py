@@ -3,5 +3,16 @@
 from .reader import read_record
 from .record import Record
 from .roles import SECONDS, Roles, guess_clock_unit, guess_roles
+from .spectrum import RADIANS_PER_SECOND, SpectrumColumns, guess_spectrum
 
-__all__ = ["SECONDS", "Record", "Roles", "guess_clock_unit", "guess_roles", "read_record"]
+__all__ = [
+    "RADIANS_PER_SECOND",
+    "SECONDS",
+    "Record",
+    "Roles",
+    "SpectrumColumns",
+    "guess_clock_unit",
+    "guess_roles",
+    "guess_spectrum",
+    "read_record",
+]

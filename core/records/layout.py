@@ -8,7 +8,7 @@ from enum import Enum, auto
 
 from ..errors import InputError
 from . import numbers, stamps
-from .record import MAX_COLUMNS, MAX_PREAMBLE, Cell, check_shape
+from .cells import MAX_COLUMNS, MAX_PREAMBLE, Cell, check_shape
 
 Rows = Sequence[list[Cell]]
 

@@ -14,7 +14,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..input_bounds import MAX_RECORD_BYTES
-from .record import Record, check_bytes, check_shape, distinct
+from .cells import check_bytes, check_shape, distinct
+from .record import Record
 
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _LEVEL4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from ..errors import InputError
 from ..input_bounds import MAX_RECORD_BYTES
+from .cells import Answers, check_bytes
 from .matlab import is_mat, read_mat
-from .record import Answers, Record, check_bytes
+from .record import Record
 from .table import to_record
 from .text import Lines, decode
 from .workbook import read_sheet

@@ -1,72 +1,83 @@
-"""A record, and the bounds on its size."""
+"""A record, as a test in time or as a frequency response."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..errors import InputError
-from ..input_bounds import MAX_RECORD_BYTES, MAX_RECORD_ROWS
-
-MAX_COLUMNS = 256
-MAX_CELLS = MAX_RECORD_BYTES // 2  # what the largest text file can hold
-MAX_PREAMBLE = 2_000  # lines above the data
-_REMEDY = "Keep only the columns and the stretch of time that you need."
-
-Cell = str | float
+from .measurements import Measurements, held
+from .roles import SECONDS, guess_clock_unit, guess_roles
+from .spectrum import SpectrumColumns, guess_spectrum
 
 
 @dataclass(frozen=True)
-class Record:
-    """A table of measurements.
+class Record(Measurements):
+    """A table of measurements, as `core.read_record` returns it.
 
-    `values` is rows × columns, with NaN for an empty cell. Columns listed in `stamps` held dates or
-    clock times, and are seconds since their first row. `notes` tells what was left out or assumed.
+    Attributes
+    ----------
+    names, units : tuple of str
+        One of each for a column. A unit is empty where the file gives none.
+    values : ndarray
+        Rows × columns, with NaN for an empty cell.
+    stamps : tuple of int
+        The columns that held dates or clock times. They are seconds since their first row.
+    notes : tuple of str
+        What was left out or assumed.
+    sheets : tuple of str
+        The names of a workbook's sheets.
     """
 
-    names: tuple[str, ...]
-    values: np.ndarray
-    units: tuple[str, ...] = ()
-    stamps: tuple[int, ...] = ()
-    notes: tuple[str, ...] = ()
-    sheets: tuple[str, ...] = ()
+    def signals(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The time, inputs and outputs, by the same guess as the Identify page makes.
 
+        Returns
+        -------
+        t : ndarray, shape (rows,)
+            In seconds where the file tells the unit; otherwise as written, or counted in rows.
+        u : ndarray, shape (rows, inputs)
+            Held through empty cells. With no input column it is 1 throughout: a step at the first row.
+        y : ndarray, shape (rows, outputs)
+            NaN where an output was not measured.
+        """
+        if guess_spectrum(self):
+            raise InputError(
+                "This record is a frequency response, not a test in time. Use "
+                "core.identify_frequency(*record.frequency_response()), or take columns from record.values."
+            )
+        roles = guess_roles(self)
+        if not roles.outputs:
+            raise InputError("No column of the record moves like an output. Take columns from record.values.")
+        t = np.arange(len(self.values), dtype=float)
+        if roles.time is not None:
+            t = self.values[:, roles.time] * SECONDS[guess_clock_unit(self, roles.time) or "s"]
+        used = self.values[:, [*roles.inputs, *roles.outputs]]
+        rows = np.flatnonzero(~np.isnan(t) & ~np.isnan(used).all(axis=1))
+        if len(rows) < 2:
+            raise InputError("No rows have both a time and a reading. Take columns from record.values.")
+        if np.sum(np.diff(t[rows]) < 0) > 0.9 * np.count_nonzero(np.diff(t[rows])):
+            rows = rows[::-1]  # newest first
+        inputs = [held(self.values[rows, column]) for column in roles.inputs] or [np.ones(len(rows))]
+        return t[rows], np.column_stack(inputs), self.values[np.ix_(rows, roles.outputs)]
 
-@dataclass(frozen=True)
-class Answers:
-    """To what a file may leave open. None leaves it to the reader."""
+    def frequency_response(self, spectrum: SpectrumColumns | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The frequencies and the complex response of a Bode table or an impedance spectrum.
 
-    decimal: str | None = None
-    day_first: bool | None = None
-    stopwatch: bool | None = None
+        Parameters
+        ----------
+        spectrum : core.records.SpectrumColumns, optional
+            How to read the columns. By default, as `core.records.guess_spectrum` guesses.
 
-
-def check_bytes(size: int) -> None:
-    if size > MAX_RECORD_BYTES:
-        raise InputError(
-            f"The record is larger than {MAX_RECORD_BYTES // 10**6} MB, unpacked size included. {_REMEDY}"
-        )
-
-
-def check_shape(rows: int, columns: int = 1) -> None:
-    if rows > MAX_RECORD_ROWS:
-        raise InputError(f"The record has more than {MAX_RECORD_ROWS:,} rows. {_REMEDY}")
-    if columns > MAX_COLUMNS:
-        raise InputError(
-            f"The record has more than {MAX_COLUMNS} columns. "
-            "Give each signal a column and each sample a row."
-        )
-    if rows * columns > MAX_CELLS:
-        raise InputError(f"The record has more than {MAX_CELLS:,} cells. {_REMEDY}")
-
-
-def distinct(names: list[str]) -> tuple[str, ...]:
-    """Names that are short, never blank and never repeated."""
-    result: list[str] = []
-    for index, name in enumerate(names):
-        stem = candidate = " ".join(name.split())[:70] or f"Column {index + 1}"
-        copy = 1
-        while candidate in result:
-            copy += 1
-            candidate = f"{stem} #{copy}"
-        result.append(candidate)
-    return tuple(result)
+        Returns
+        -------
+        omega : ndarray, shape (points,)
+            Rising, in rad/s. Rows with an empty cell, or whose frequency is not positive, are left out.
+        response : ndarray of complex, shape (points,)
+        """
+        spectrum = spectrum or guess_spectrum(self)
+        if spectrum is None:
+            raise InputError(
+                "This record does not look like a frequency response. Use record.signals() for a test in "
+                "time, or name the columns with core.records.SpectrumColumns."
+            )
+        return spectrum.response(self)

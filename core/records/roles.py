@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..input_bounds import MAX_SIZE
-from .record import Record
+from .measurements import Measurements
 
 SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
 
@@ -41,7 +41,7 @@ class Roles:
     outputs: tuple[int, ...]
 
 
-def guess_roles(record: Record) -> Roles:
+def guess_roles(record: Measurements) -> Roles:
     """Time rises, an input holds a few levels, an output wanders; names settle the rest."""
     columns = [column[~np.isnan(column)] for column in record.values.T]
     words = [_label(record, index) for index in range(len(columns))]
@@ -49,7 +49,7 @@ def guess_roles(record: Record) -> Roles:
     time = max(clocks, key=lambda i: _clock_rank(columns[i], words[i], i in record.stamps), default=None)
     if len(columns) == 1:
         time, clocks = None, []
-    signals = [index for index, column in enumerate(columns) if index not in clocks and len(column) > 2]
+    signals = [index for index, column in enumerate(columns) if index not in clocks and len(column) > 1]
     moving = [index for index in signals if columns[index].min() < columns[index].max()]
     sure = [index for index in moving if words[index] & _SURELY_INPUT and not words[index] & _OUTPUT]
     measured = [index for index in moving if words[index] & _OUTPUT and not words[index] & _INPUT]
@@ -71,7 +71,7 @@ def guess_roles(record: Record) -> Roles:
     return Roles(time, tuple(inputs[:MAX_SIZE]), tuple(outputs[:MAX_SIZE]))
 
 
-def guess_clock_unit(record: Record, time: int | None) -> str | None:
+def guess_clock_unit(record: Measurements, time: int | None) -> str | None:
     """The unit of the time column, a key of `SECONDS`, from its name or its size. None if nothing tells."""
     if time is None:
         return None
@@ -91,14 +91,14 @@ def guess_clock_unit(record: Record, time: int | None) -> str | None:
     return "d" if serial and abs(column[-1] - column[0]) < len(column) / 1000 else None
 
 
-def _label(record: Record, index: int) -> frozenset[str]:
+def _label(record: Measurements, index: int) -> frozenset[str]:
     """The words of a column's name and unit. "T1" is a temperature, so it does not yield "t"."""
     text = f"{record.names[index]} {record.units[index] if record.units else ''}"
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\bT\d*\b(?! ?[(\[]?m?s)", "temp", text))
     return frozenset(re.findall(r"[^\W\d_]+", text.lower()))
 
 
-def _is_clock(column: np.ndarray, words: frozenset[str], index: int, record: Record) -> bool:
+def _is_clock(column: np.ndarray, words: frozenset[str], index: int, record: Measurements) -> bool:
     if index in record.stamps or words & _TIME:
         return len(column) > 1 and (column.min() < column.max())
     steps = np.diff(column)

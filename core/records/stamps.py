@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 
 from ..errors import InputError
+from .cells import Answers
 from .numbers import MAX_LENGTH
-from .record import Answers
 
 DAY = 86_400
 FIELDS = 5  # year, month, day, seconds into the day, and a doubt

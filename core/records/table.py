@@ -8,8 +8,9 @@ import numpy as np
 
 from ..errors import InputError
 from . import numbers, stamps
+from .cells import Answers, Cell, check_shape, distinct
 from .layout import VALUES, Kind, Layout, Rows, find_layout, kind_of
-from .record import Answers, Cell, Record, check_shape, distinct
+from .record import Record
 from .text import SPACE, Lines
 
 _CHUNK_CELLS = 20_000

@@ -11,7 +11,7 @@ from charset_normalizer import from_bytes
 
 from ..errors import InputError
 from . import numbers, stamps
-from .record import MAX_COLUMNS, MAX_PREAMBLE, Cell, check_shape
+from .cells import MAX_COLUMNS, MAX_PREAMBLE, Cell, check_shape
 
 SPACE = " "
 MAX_LINE = 64 * MAX_COLUMNS

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..errors import InputError
-from .record import MAX_CELLS, MAX_COLUMNS, MAX_PREAMBLE, Cell, check_bytes, check_shape
+from .cells import MAX_CELLS, MAX_COLUMNS, MAX_PREAMBLE, Cell, check_bytes, check_shape
 
 _GLANCE = 300  # rows that are looked at to choose a sheet
 _MAX_SHEETS = 100
