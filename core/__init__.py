@@ -5,7 +5,7 @@ from .errors import InputError
 from .export import export
 from .identification import identify
 from .interaction import rga
-from .models import parse
+from .models import feedback, model, parse
 from .records import read_record
 from .robustness import margins
 from .simulation import closed_loop, step
@@ -16,8 +16,10 @@ __all__ = [
     "closed_loop",
     "decouple",
     "export",
+    "feedback",
     "identify",
     "margins",
+    "model",
     "optimize",
     "parse",
     "read_record",

@@ -10,3 +10,7 @@ class InputError(ValueError):
     def __init__(self, message: str, position: int | None = None) -> None:
         super().__init__(message)
         self.position = position
+
+
+class OutOfRange(InputError, IndexError):
+    """An index that a model does not have. As an `IndexError` it also ends a loop over the model's rows."""

@@ -2,6 +2,8 @@
 
 from .asymptotes import Asymptote, at_infinity, at_zero, relative_order, steady_gain
 from .bands import corners, frequency_grid
+from .connect import feedback
+from .convert import from_state_space, model
 from .evaluator import Evaluator, vanishes
 from .expression import ONE, ZERO, Complex, Expr, Real, S, constant, delay, longest_delay, polynomial, total
 from .forms import as_lag, lag
@@ -25,9 +27,12 @@ __all__ = [
     "constant",
     "corners",
     "delay",
+    "feedback",
     "frequency_grid",
+    "from_state_space",
     "lag",
     "longest_delay",
+    "model",
     "named_numbers",
     "parse",
     "parse_number",

@@ -27,6 +27,7 @@ Real = NDArray[np.floating[Any]]
 CANCELS = 1e-12  # a sum this small against its terms is rounding, and is taken as zero
 SAME_ORDER = 1e-9  # powers of s this close are one, however the sums that gave them were rounded
 MAX_EXPANDED = 64  # terms up to which a product of polynomials is multiplied out inside a sum
+MOST_PRINTED = 2000  # terms; shared factors written out in full can run to millions
 MAX_FLATTENED = 8  # terms up to which a sum inside a sum loses its brackets
 
 
@@ -164,7 +165,7 @@ class Expr:
         return total((self, as_expr(other))) if isinstance(other, _OPERANDS) else NotImplemented
 
     def __sub__(self, other: Expr | float) -> Expr:
-        return self + -other
+        return self + -other if isinstance(other, _OPERANDS) else NotImplemented
 
     def __rsub__(self, other: float) -> Expr:
         return -self + other
@@ -194,7 +195,7 @@ class Expr:
         return self * other
 
     def __truediv__(self, other: Expr | float) -> Expr:
-        return self * as_expr(other) ** -1
+        return self * as_expr(other) ** -1 if isinstance(other, _OPERANDS) else NotImplemented
 
     def __rtruediv__(self, other: float) -> Expr:
         return self**-1 * other
@@ -234,7 +235,13 @@ class Expr:
         return to_latex(self, digits)
 
     def __repr__(self) -> str:
-        return f"Expr({self.text(6)!r})" if self.size < 500 else f"Expr(<{self.size} terms>)"
+        return f"Expr({self.text(6)!r})" if self.size < MOST_PRINTED else f"Expr(<{self.size} terms>)"
+
+    def __str__(self) -> str:
+        return self.text(6) if self.size < MOST_PRINTED else repr(self)
+
+    def _repr_latex_(self) -> str | None:
+        return f"$${self.latex()}$$" if self.size < MOST_PRINTED else None
 
 
 _OPERANDS = (Expr, int, float, np.floating, np.integer)
