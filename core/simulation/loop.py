@@ -1,4 +1,4 @@
-"""The linear feedback loop u = C (r - y), y = G (u + d)."""
+"""The linear feedback loop u = Cr r - Cy y, y = G (u + d)."""
 
 from dataclasses import dataclass, replace
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..lazy import lazy
-from ..models import Real, TransferMatrix, corners
-from ..stability import Growth, Stability, growth, loop_gain, loop_stability, ringing
+from ..models import Expr, Real, TransferMatrix, corners
+from ..stability import Growth, Stability, growth, loop_gain, loop_stability, ringing, with_reference
 from ..stability.verdict import ill_posed
 from .inversion import Response, invert
 from .open_loop import require_causal, round_up, settling_time, while_growing
@@ -19,24 +19,60 @@ TOLERANCE = 3e-5
 
 @dataclass(frozen=True)
 class Loop:
-    """A plant under a controller. What is worked out about the pair is kept with it."""
+    """A plant under a controller. What is worked out about the pair is kept with it.
+
+    `controller` is Cy, which acts on the measurements. `reference` is Cr, which acts on the set-points; None
+    means the same, u = Cy (r - y). The two are one system, [Cr, -Cy], so a pole that they share is one state.
+    """
 
     plant: TransferMatrix
     controller: TransferMatrix
+    reference: TransferMatrix | None = None
+
+    def __post_init__(self) -> None:
+        if self.reference == self.controller:
+            object.__setattr__(self, "reference", None)
+        if self.reference is not None and self.reference.shape != self.controller.shape:
+            raise InputError(
+                f"The reference part is {self.reference.size_text}, but the controller is "
+                f"{self.controller.size_text}. Give both the same size."
+            )
+
+    @property
+    def from_setpoints(self) -> TransferMatrix:
+        """Cr, whether or not it differs from Cy."""
+        return self.reference or self.controller
+
+    @property
+    def controller_entries(self) -> list[Expr]:
+        """The elements of Cy, and those of Cr if it differs."""
+        return self.controller.entries + (self.reference.entries if self.reference else [])
 
     @lazy
     def gain(self) -> TransferMatrix:
-        """G C."""
+        """G Cy."""
         return loop_gain(self.plant, self.controller)
 
     @lazy
     def difference(self) -> TransferMatrix:
-        """I + G C."""
+        """I + G Cy."""
         return TransferMatrix.identity(self.plant.shape[0]) + self.gain
 
     @lazy
-    def stability(self) -> Stability:
+    def forward(self) -> TransferMatrix:
+        """G Cr."""
+        return self.plant @ self.reference if self.reference else self.gain
+
+    @lazy
+    def feedback_stability(self) -> Stability:
+        """The verdict on the plant under Cy alone, which is the one that margins refer to."""
         return loop_stability(self.plant, self.controller, self.difference)
+
+    @lazy
+    def stability(self) -> Stability:
+        if self.reference is None:
+            return self.feedback_stability
+        return with_reference(self.feedback_stability, self.controller, self.reference)
 
     @lazy
     def crossovers(self) -> Real:
@@ -52,25 +88,45 @@ class Loop:
         """The loop's possible unstable poles. Raises `InputError` if it has no time response."""
         require_causal(self.plant, "plant")
         require_causal(self.controller, "controller")
+        require_causal(self.from_setpoints, "controller's reference part")
         if self.stability.stable:
-            return Growth(ringing=ringing([self.difference.det() ** -1]))
+            own = self.reference.entries if self.reference else []
+            return Growth(ringing=ringing([self.difference.det() ** -1, *own]))
         if cause := ill_posed(self.difference.det()):
             raise InputError(
                 f"The loop is unstable and has no response to draw: {cause}. "
                 "Filter the derivative, or change the gain."
             )
-        return growth([self.difference.det() ** -1, *self.plant.entries, *self.controller.entries], end)
+        return growth([self.difference.det() ** -1, *self.plant.entries, *self.controller_entries], end)
 
     def respond(self, t: Real, setpoints: TransferMatrix, loads: TransferMatrix | None = None) -> Response:
         """y above u, for each column of blocks whose step responses are r and d."""
+        return self._respond(t, setpoints, loads, self.reference)
+
+    def respond_to_sensors(self, t: Real) -> Response:
+        """y above u, for a unit step in the error of each measurement. It passes through Cy alone."""
+        return self._respond(t, -TransferMatrix.identity(self.plant.shape[0]), None, None)
+
+    def _respond(
+        self,
+        t: Real,
+        setpoints: TransferMatrix,
+        loads: TransferMatrix | None,
+        reference: TransferMatrix | None,
+    ) -> Response:
+        """y = (I + G Cy)^-1 (G Cr r + G d), and u = Cr r - Cy y.
+
+        Both are formed before the inversion, so what Cr r and Cy y share never grows in time.
+        """
 
         def system(sample: Sampler) -> Spectrum:
             gain, r = sample(self.gain), sample(setpoints)
-            drive = gain @ r
+            drive = (sample(self.forward) if reference else gain) @ r
             if loads is not None:
                 drive += sample(self.plant) @ sample(loads)
             y = (sample(TransferMatrix.identity(self.plant.shape[0])) + gain).solve(drive, sample.tolerance)
-            return stacked(y, sample(self.controller) @ (r - y))
+            controller = sample(self.controller)
+            return stacked(y, sample(reference) @ r - controller @ y if reference else controller @ (r - y))
 
         return invert(system, t, self.growth(t[-1]), TOLERANCE, related=True)
 
@@ -96,11 +152,15 @@ class Loop:
 
     def settling(self) -> float:
         """A round time for one set-point step to all but settle or, if unstable, to grow visibly."""
-        found = corners(self.plant.entries + self.controller.entries)
+        found = corners(self.plant.entries + self.controller_entries)
         omega = np.geomspace(min(found) / 1e4, max(found) * 100, 400)
         with np.errstate(all="ignore"):
             sensitivity = np.linalg.pinv(np.nan_to_num(self.difference(1j * omega), posinf=0, neginf=0))
         tracking = 1 - np.diagonal(sensitivity, axis1=1, axis2=2)
+        if self.reference:
+            with np.errstate(all="ignore"):
+                followed = np.nan_to_num(sensitivity @ self.forward(1j * omega), posinf=0, neginf=0)
+            tracking = np.hstack([tracking, np.diagonal(followed, axis1=1, axis2=2)])
         delays = [entry.delay for entry in self.plant.entries if not entry.is_zero] or [0.0]
         closed = [column for column in tracking.T if np.abs(column).max() > 1e-9]  # the rest have no loop
         end = max(delays) + max((settling_time(omega, c, c[0]) for c in closed), default=0.0) or 10.0

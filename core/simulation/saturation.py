@@ -88,8 +88,9 @@ class Limited:
 
     def run(self) -> tuple[Real, Real, float] | None:
         """y, u and the estimated error; None if no limit is reached."""
-        orders = [min(map(relative_order, block.entries)) for block in (self.loop.controller, self.loop.gain)]
-        if orders[0] < -1 or orders[1] < 0:
+        loop = self.loop
+        open_loop = loop.gain.entries + loop.forward.entries
+        if min(map(relative_order, loop.controller_entries)) < -1 or min(map(relative_order, open_loop)) < 0:
             raise InputError("This controller is too improper for limits to act on. Filter its derivative.")
         unstable, rate, end = self.loop.stability.stable is False, max(self._rates), self.t[-1]
         start = min((event.time for event in self.setpoints + self.loads), default=0.0)
@@ -112,7 +113,7 @@ class Limited:
     def _rates(self) -> tuple[float, float]:
         """How fast the plant and the controller can grow by themselves."""
         plant, controller = (
-            growth(part.entries, self.t[-1]) for part in (self.loop.plant, self.loop.controller)
+            growth(part, self.t[-1]) for part in (self.loop.plant.entries, self.loop.controller_entries)
         )
         return plant.rate, controller.rate
 
@@ -157,7 +158,7 @@ class Limited:
         signals = attempt.solved.signals
         if attempt.solved.jumps:
             steps, none = as_blocks([attempt.solved.jumps], inputs), as_blocks([[]], outputs)
-            added = self._respond(self.t, attempt.through, attempt.bins, none, steps, steps)
+            added = self._respond(self.t, attempt.through, attempt.bins, none, none, steps, steps)
             signals = signals + added.y[:, :, 0]
         return signals[:, :outputs], np.clip(signals[:, outputs:], self.low, self.high)
 
@@ -173,12 +174,14 @@ class Limited:
         columns = 2 + inputs + outputs * bool(self.noise)
         average = Event(0, 0.0, 1.0, "ramp", halves[2]).block()
 
-        def wide(events: list[Event], channels: int, first: int, size: float) -> TransferMatrix:
-            groups = [events, events] + [[Event(k - first, 0.0, size)] for k in range(2, columns)]
+        def wide(events: list[Event], channels: int, first: int) -> TransferMatrix:
+            """The events, their mean, and a unit step in each channel from the column `first` on."""
+            groups = [events, events] + [[Event(k - first, 0.0, 1.0)] for k in range(2, columns)]
             return as_blocks(groups, channels) @ TransferMatrix.diagonal([1, average, *[1] * (columns - 2)])
 
-        references, clipped = wide(self.setpoints, outputs, 2 + inputs, -1.0), wide([], inputs, 2, 1.0)
-        steps = self._respond(halves, through, bins, references, clipped, wide(self.loads, inputs, 2, 1.0))
+        setpoints, sensors = wide(self.setpoints, outputs, columns), wide([], outputs, 2 + inputs)
+        clipped, added = wide([], inputs, 2), wide(self.loads, inputs, 2)
+        steps = self._respond(halves, through, bins, setpoints, sensors, clipped, added)
         free, mean, kernel = steps.y[:, :, 0], steps.y[2::2, outputs:, 1], steps.y[:, :, 2 : 2 + inputs]
         if self.noise:
             noise = self.noise.effect(halves, steps.y[:, :, 2 + inputs :])
@@ -186,7 +189,7 @@ class Limited:
         instants = [
             (j, event.time + row[int(event.channel)].delay)
             for event in self.setpoints
-            for j, row in enumerate(self.loop.controller.rows)
+            for j, row in enumerate(self.loop.from_setpoints.rows)
             if not row[int(event.channel)].is_zero
         ]
         return Cells(halves[2], free, mean, kernel, self.low, self.high, through, instants), steps
@@ -196,21 +199,28 @@ class Limited:
         t: Real,
         through: float,
         bins: int,
-        references: TransferMatrix,
+        setpoints: TransferMatrix,
+        sensors: TransferMatrix,
         clipped: TransferMatrix,
         added: TransferMatrix,
     ) -> Response:
-        """y above v, for the set-points, for w, and for all that is added at the plant's inputs."""
+        """y above v, for the set-points, the sensors' errors, w, and all that is added to the inputs."""
         plant, controller, tracker = self.loop.plant, self.loop.controller, self._tracker
+        reference = self.loop.reference
         own = TransferMatrix.identity(plant.shape[1]) + (controller @ plant if through else tracker)
 
         def system(sample: Sampler) -> Spectrum:
             g = sample(plant)
             pushed = g @ sample(added)
-            drive = sample(controller) @ (sample(references) - pushed) + sample(tracker) @ sample(clipped)
-            v = sample(own).solve(drive, sample.tolerance)
+            if reference:
+                demand = sample(reference) @ sample(setpoints) - sample(controller) @ (
+                    sample(sensors) + pushed
+                )
+            else:
+                demand = sample(controller) @ (sample(setpoints - sensors) - pushed)
+            v = sample(own).solve(demand + sample(tracker) @ sample(clipped), sample.tolerance)
             return stacked(g @ v + pushed if through else pushed, v)
 
-        blocks = [own.det() ** -1, *plant.entries, *controller.entries]
+        blocks = [own.det() ** -1, *plant.entries, *self.loop.controller_entries]
         possible = self.loop.growth(t[-1]) if through else growth(blocks, t[-1])
         return invert(system, t, possible, TOLERANCE, related=True, bins=bins)

@@ -41,6 +41,9 @@ class Roots:
     def complete(self) -> bool:
         return self.radius == math.inf
 
+    def count_within(self, radius: float) -> int:
+        return int((np.abs(self.points) < radius).sum())
+
     def distinct(self) -> Complex:
         """Each root once, from the upper half-plane."""
         return distinct(self.points)

@@ -141,7 +141,7 @@ def _by_winding(plant: TransferMatrix, controller: TransferMatrix, difference: T
         radius = min(count.radius for count in counts)
         if len(counts) > 1 and radius < math.inf:
             continue
-        own = [int((abs(roots.points) < radius).sum()) for roots in open_loop]
+        own = [roots.count_within(radius) for roots in open_loop]
         number = sum(own) + sum(count.number for count in counts)
         if number < 0:
             raise Undecided("its poles and zeros lie too close together to count")
