@@ -1,6 +1,7 @@
 """The controls of the model page, and what they do to the plant."""
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from dash import html
@@ -8,19 +9,19 @@ from pydantic import Field
 
 from core import InputError
 from core.input_bounds import MAX_EXPONENT, MAX_SIZE
-from core.models import parse
+from core.models import PARAMETERS, ProcessModel, parse
 from core.models.catalogue import CATALOGUE
 from core.simulation import round_up
 from core.study import Plant, Study, adopt
 
 from .. import widgets
 from ..views import action, assign, controls, field
-from .grid import Lag, cells, joined, lag_of
+from .grid import LAG, cells, joined, lag_of, lag_text
 
 Size = Annotated[int, Field(ge=1, le=MAX_SIZE)]
-Parameter = Literal["gain", "lag", "order", "delay"]
+Parameter = Literal["gain", "time_constant", "order", "dead_time"]
 
-_SYMBOLS = {"gain": "K", "lag": "T", "order": "α", "delay": "L"}
+_SYMBOLS = {name: PARAMETERS[name].symbol for name in LAG.parameters}
 _TITLES = {entry.title for entry in CATALOGUE.values()}
 _EDITED = " (edited)"
 
@@ -63,11 +64,12 @@ def set_number(study: Study, value: float, row: int, column: int, name: Paramete
     lag = lag_of(_grid_with(study, row, column)[row][column], study.plant.model[row, column])
     if lag is None:
         raise InputError("This element has no K, T, α and L. Edit its text.")
-    if name == "delay" and value < 0:
+    if name == "dead_time" and value < 0:
         raise InputError("A dead time cannot be negative.")
     if name == "order" and not 0 < value <= MAX_EXPONENT:
         raise InputError(f"The order must be above 0 and at most {MAX_EXPONENT}; below 2 it is stable.")
-    return set_cell(study, lag._replace(**{name: value}).text, row, column)
+    change: dict[str, Any] = {name: value}
+    return set_cell(study, lag_text(replace(lag, **change)), row, column)
 
 
 @action
@@ -76,7 +78,10 @@ def set_size(study: Study, value: Size, axis: Literal["outputs", "inputs"]) -> S
     old, (outputs, inputs) = cells(study.plant), study.plant.shape
     rows, columns = (value, inputs) if axis == "outputs" else (outputs, value)
     grid = [
-        [old[i][j] if i < outputs and j < inputs else Lag(i == j, 1, 1, 0).text for j in range(columns)]
+        [
+            old[i][j] if i < outputs and j < inputs else lag_text(ProcessModel(i == j, 1))
+            for j in range(columns)
+        ]
         for i in range(rows)
     ]
     name = study.plant.name + _EDITED * (study.plant.name in _TITLES)
@@ -128,7 +133,7 @@ def _grid(study: Study) -> list[Any]:
     ]
 
 
-def _sliders(study: Study, lags: dict[tuple[int, int], Lag]) -> list[Any]:
+def _sliders(study: Study, lags: dict[tuple[int, int], ProcessModel]) -> list[Any]:
     plant = study.plant
     at = study.display.element if study.display.element in lags else next(iter(lags))
     lag = lags[at]
@@ -136,8 +141,8 @@ def _sliders(study: Study, lags: dict[tuple[int, int], Lag]) -> list[Any]:
         (i, j): f"{element_name(i, j)}: {plant.inputs[j].name} to {plant.outputs[i].name}" for i, j in lags
     }
     gain = round_up(1.5 * max(abs(other.gain) for other in lags.values()) or 1.0)
-    decade = 10.0 ** round(math.log10(lag.lag)) if lag.lag > 0 else 1.0
-    delay = round_up(max(1.5 * max(other.delay for other in lags.values()), decade))
+    decade = 10.0 ** round(math.log10(lag.time_constant)) if lag.time_constant > 0 else 1.0
+    delay = round_up(max(1.5 * max(other.dead_time for other in lags.values()), decade))
 
     def slider(name: str, label: str, low: float, high: float, **options: Any) -> Any:
         binding = set_number.bind(getattr(lag, name), row=at[0], column=at[1], name=name)
@@ -146,9 +151,9 @@ def _sliders(study: Study, lags: dict[tuple[int, int], Lag]) -> list[Any]:
     return [
         widgets.select(assign("display.element", at), "Sliders for", names),
         slider("gain", "Gain K", -gain, gain),
-        slider("lag", "Lag T", decade / 10, decade * 10, log=True),
+        slider("time_constant", "Lag T", decade / 10, decade * 10, log=True),
         slider("order", "Order α", 0.1, 1.95),
-        slider("delay", "Dead time L", 0, delay),
+        slider("dead_time", "Dead time L", 0, delay),
     ]
 
 

@@ -1,12 +1,13 @@
 """A model's text as a grid of cells, so that one element can change and the others stay as typed."""
 
 import re
-from typing import NamedTuple
 
 from core import InputError
-from core.models import Expr, as_lag
+from core.models import FORMS, Expr, ProcessModel, as_lag
 from core.study import Plant
 from core.study.plant import parsed
+
+LAG = FORMS["fractional"]  # the form whose numbers the grid shows
 
 _NUMBER = r"[0-9.]+(?:e[+-]?[0-9]+)?"
 _WRITTEN = re.compile(
@@ -15,19 +16,11 @@ _WRITTEN = re.compile(
 )
 
 
-class Lag(NamedTuple):
-    """K exp(-L s) / (T s^alpha + 1)"""
-
-    gain: float
-    lag: float
-    order: float
-    delay: float
-
-    @property
-    def text(self) -> str:
-        delay = f"*exp(-{self.delay:.12g}*s)" if self.delay else ""
-        power = f"^{self.order:.12g}" if self.order != 1 else ""
-        return f"{self.gain:.12g}{delay}/({self.lag:.12g}*s{power}+1)"
+def lag_text(lag: ProcessModel) -> str:
+    """Unlike the model's own text, this keeps the numbers that K = 0 or T = 0 would hide."""
+    words = {name: f"{getattr(lag, name):.12g}" for name in LAG.parameters}
+    idle = {("dead_time", "0"), ("order", "1")}
+    return LAG.written(dict(words.items() - idle))
 
 
 def cells(plant: Plant) -> list[list[str]]:
@@ -49,10 +42,10 @@ def joined(grid: list[list[str]]) -> str:
     return text if len(grid) == len(grid[0]) == 1 else f"[{text}]"
 
 
-def lag_of(cell: str, element: Expr) -> Lag | None:
+def lag_of(cell: str, element: Expr) -> ProcessModel | None:
     """The cell's four numbers, if it has that form. The text remembers those that K = 0 or T = 0 hides."""
     if match := _WRITTEN.fullmatch(cell):
         delay = float(match["delay"] or "exp" in cell)
-        return Lag(float(match["gain"]), float(match["lag"]), float(match["order"] or 1), delay)
+        return ProcessModel(float(match["gain"]), float(match["lag"]), float(match["order"] or 1), delay)
     numbers = as_lag(element)
-    return Lag(*numbers) if numbers else None
+    return ProcessModel(*numbers) if numbers else None

@@ -6,18 +6,22 @@ from .connect import feedback
 from .convert import from_state_space, model
 from .evaluator import Evaluator, vanishes
 from .expression import ONE, ZERO, Complex, Expr, Real, S, constant, delay, longest_delay, polynomial, total
-from .forms import as_lag, lag
+from .forms import FORMS, PARAMETERS, Form, ProcessModel, as_lag, lag
 from .matrix import TransferMatrix, require_matrix
 from .parser import named_numbers, parse, with_numbers
 from .tokens import parse_number
 
 __all__ = [
+    "FORMS",
     "ONE",
+    "PARAMETERS",
     "ZERO",
     "Asymptote",
     "Complex",
     "Evaluator",
     "Expr",
+    "Form",
+    "ProcessModel",
     "Real",
     "S",
     "TransferMatrix",

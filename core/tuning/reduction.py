@@ -15,22 +15,37 @@ import numpy as np
 from scipy.optimize import differential_evolution, least_squares
 
 from ..errors import InputError
-from ..models import Expr, Real, TransferMatrix, delay, polynomial, steady_gain
+from ..models import FORMS, PARAMETERS, Expr, ProcessModel, Real, TransferMatrix, steady_gain
 from ..models.expression import expanded
 from ..simulation import horizon, step
 from . import sampling
 from .result import Reduction, rounded
 
-Form = Literal["first", "second"]
+ReducedForm = Literal["first", "second"]
 SAMPLES = 601
 REACH = 6  # horizons over which the step response is fitted
 SEED = 2019
 GAIN_RANGE = (0.5, 1.5)  # of the true steady-state gain
+INVISIBLE_ERROR, POOR_ERROR = 1e-3, 0.05  # of the gain: thinner than a plotted line, and enough to mistune
+
+_FORM_NAMES = {
+    ("first", False): "first-order",
+    ("first", True): "fractional",
+    ("second", False): "second-order",
+    ("second", True): "two-term",
+}
+# The tuning rules hold in only part of each form's range. These are in the coordinates of `_StepFit`.
+_RANGES = {
+    "time_constant": (-11.0, 1.0),
+    "order": (PARAMETERS["order"].limits[0], 1.0),
+    "time_constant2": (-6.0, 2.3),
+    "order2": (1.001, 1.999),
+}
 
 
 @dataclass(frozen=True)
 class Reduced:
-    """Form (13); with tau2 = 0 it is form (14)."""
+    """A `ProcessModel` in the symbols of form (13); with tau2 = 0 it is form (14)."""
 
     gain: float
     theta: float
@@ -41,11 +56,10 @@ class Reduced:
 
     @property
     def expr(self) -> Expr:
-        terms = [(self.alpha2, self.tau2), (self.alpha1, self.tau1), (0.0, 1.0)]
-        return self.gain * delay(self.theta) / polynomial(terms)
+        return ProcessModel(self.gain, self.tau1, self.alpha1, self.theta, self.tau2, self.alpha2).model
 
     @property
-    def form(self) -> Form:
+    def form(self) -> ReducedForm:
         return "second" if self.tau2 else "first"
 
     @property
@@ -67,15 +81,21 @@ def as_reduced(model: Expr) -> Reduced | None:
     return Reduced(1 / unit, model.delay, first / unit, alpha1, second / unit + 0.0, alpha2)
 
 
+def _read_only(*arrays: Real) -> tuple[Real, ...]:
+    for array in arrays:
+        array.flags.writeable = False
+    return arrays
+
+
 @lru_cache(maxsize=64)
-def _target(seen: Expr) -> tuple[Real, Real]:
+def _target(seen: Expr) -> tuple[Real, ...]:
     model = TransferMatrix([[seen]])
     t = np.linspace(0, horizon(model), SAMPLES)
-    return t, step(model, t)[:, 0, 0]
+    return _read_only(t, step(model, t)[:, 0, 0])
 
 
 @lru_cache(maxsize=64)
-def _samples(seen: Expr) -> tuple[Real, Real]:
+def _samples(seen: Expr) -> tuple[Real, ...]:
     """What is fitted: close together early, where the loop works, and on past settling, to hold the gain."""
     t, shown = _target(seen)
     early, late = t / 10, t * REACH
@@ -83,7 +103,7 @@ def _samples(seen: Expr) -> tuple[Real, Real]:
     times = np.concatenate([early, t[t > early[-1]], late[late > t[-1]]])
     values = np.concatenate([first, shown[t > early[-1]], last[late > t[-1]]])
     chosen = np.unique(np.searchsorted(times, late[-1] * np.linspace(0, 1, 400)[1:] ** 2 * (1 - 1e-9)))
-    return times[chosen], values[chosen]
+    return _read_only(times[chosen], values[chosen])
 
 
 @lru_cache(maxsize=128)
@@ -91,37 +111,37 @@ def compared(loop: int, seen: Expr, model: Expr) -> Reduction:
     t, target = _target(seen)
     response = target if model == seen else step(TransferMatrix([[model]]), t)[:, 0, 0]
     error = float(np.sqrt(np.mean((response - target) ** 2)) / abs(steady_gain(seen)))
-    return Reduction(loop, seen, model, t, target, response, error)
+    return Reduction(loop, seen, model, t, target, _read_only(response)[0], error)
 
 
 @lru_cache(maxsize=1)
-def _unit_grid() -> tuple[Real, Real, Real]:
+def _unit_grid() -> tuple[Real, ...]:
     """Frequencies, times and the map between them, for a horizon of 1."""
     omega = np.unique(np.append(sampling.logarithmic(1e-3, 1e6, 14), sampling.logarithmic(0.5, 2000, 50)))
     t = np.linspace(0, 1, 241) ** 3
     weights = sampling.step_map(omega, t[1:])
-    return omega, t, np.vstack([np.zeros(len(omega)), weights]).T
+    return _read_only(omega, t, np.vstack([np.zeros(len(omega)), weights]).T)
 
 
-class _Fit:
+class _StepFit:
     """Time is in lengths of the fitted stretch, and the response in steady-state gains.
 
     With T = tau^(1/alpha), a member is theta, log T1, alpha1, log(T2/T1), alpha2, less what is fixed. Theta
     is at least the true dead time, and T2 at most ten times T1, since the rules divide by tau1.
     """
 
-    def __init__(self, seen: Expr, form: Form, fractional: bool) -> None:
+    def __init__(self, seen: Expr, form: ReducedForm, fractional: bool) -> None:
         t, target = _samples(seen)
         self.end, self.gain = float(t[-1]), steady_gain(seen)
         self.t, self.target = t / self.end, target / self.gain
         omega, self.times, self.weights = _unit_grid()
         self.log_omega = np.log(omega)
-        self.second = form == "second"
-        self.free = np.array([True, True, fractional, self.second, self.second and fractional])
+        parameters = FORMS[_FORM_NAMES[form, fractional]].parameters
+        self.second = "time_constant2" in parameters
+        self.free = np.isin(["dead_time", *_RANGES], parameters)
         risen = self.t[min(np.flatnonzero(self.target < 0.6).max(initial=0) + 1, len(t) - 1)]
         dead = max(seen.delay, 0.0) / self.end
-        ranges = [(dead, max(risen, dead + 1e-6)), (-11.0, 1.0), (0.05, 1.0), (-6.0, 2.3), (1.001, 1.999)]
-        self.bounds = np.array(ranges)[self.free]
+        self.bounds = np.array([(dead, max(risen, dead + 1e-6)), *_RANGES.values()])[self.free]
 
     def whole(self, members: Real) -> Real:
         full = np.tile([[0.0], [0.0], [1.0], [0.0], [2.0]], members.shape[1])
@@ -178,20 +198,20 @@ class _Fit:
 
 
 @lru_cache(maxsize=128)
-def fit(seen: Expr, form: Form, fractional: bool) -> Reduced:
+def fit(seen: Expr, form: ReducedForm, fractional: bool) -> Reduced:
     """The model of that form whose step response is closest to that of a stable element, in least squares."""
     exact = as_reduced(seen)
     if exact and (fractional or exact.is_integer) and form in (exact.form, "second"):
         return exact
     if not 0 < abs(steady_gain(seen)) < np.inf:
         raise InputError("Only an element with a steady-state gain can be reduced to a lag.")
-    return _Fit(seen, form, fractional).solve()
+    return _StepFit(seen, form, fractional).solve()
 
 
-def better_form(seen: Expr, fractional: bool) -> Form:
+def better_form(seen: Expr, fractional: bool) -> ReducedForm:
     """The simpler form, unless the other takes a tenth or more off an error that can be seen."""
     first = compared(0, seen, fit(seen, "first", fractional).expr).error
-    if first < 1e-3:
+    if first < INVISIBLE_ERROR:
         return "first"
     return (
         "second" if compared(0, seen, fit(seen, "second", fractional).expr).error < 0.9 * first else "first"
@@ -203,5 +223,5 @@ def poor_fits(reductions: list[Reduction]) -> tuple[str, ...]:
         f"The model of loop {r.loop + 1} misses its step response by {r.error:.0%} of the gain on average, "
         "so the loop will not respond as the rule intends."
         for r in reductions
-        if r.error > 0.05
+        if r.error > POOR_ERROR
     )

@@ -9,11 +9,11 @@ from core.study import Plant, Study
 from pages.model import page
 
 
-@pytest.mark.parametrize("name", ["gain", "lag"])
+@pytest.mark.parametrize("name", ["gain", "time_constant"])
 def test_a_slider_through_zero_loses_nothing(name):
     study = Study()
     before = study.plant.model[0, 1]
-    for value in (0, {"gain": -18.9, "lag": 21}[name]):
+    for value in (0, {"gain": -18.9, "time_constant": 21}[name]):
         study = editor.set_number(study, value, 0, 1, name)
     assert as_lag(study.plant.model[0, 1]) == pytest.approx(as_lag(before))
 
@@ -28,7 +28,7 @@ def test_editing_one_element_leaves_the_others(text):
     assert new([1j]).ravel()[1:] == pytest.approx(old([1j]).ravel()[1:], rel=1e-12)
 
 
-@pytest.mark.parametrize(("name", "value"), [("delay", -1), ("order", 0), ("order", 99)])
+@pytest.mark.parametrize(("name", "value"), [("dead_time", -1), ("order", 0), ("order", 99)])
 def test_impossible_numbers_are_refused(name, value):
     with pytest.raises(InputError):
         editor.set_number(Study(), value, 0, 0, name)
