@@ -65,6 +65,9 @@ def test_an_installation_serves_and_imports(tmp_path, source):
     code = "from fracloop import core; import sys\n"
     code += "print(core.parse('4/(s+1)')([1]).real.sum(), 'dash' in sys.modules)"
     assert run(scripts / "python", "-c", code, cwd=tmp_path).split() == ["2.0", "False"]
+    if source == "wheel":
+        pages = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+        run(scripts / "python", shutil.copy(ROOT / "tests/manual.py", tmp_path), *pages, cwd=tmp_path)
     with serve([scripts / "fracloop"], cwd=tmp_path) as server:
         assert_serves(server)
 
