@@ -4,7 +4,20 @@
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the remedy.
 
-    `position` is the index of the offending character when the input was typed text.
+    Parameters
+    ----------
+    message : str
+        A sentence or two for the user.
+    position : int, optional
+        The index of the offending character, when the input was typed text.
+
+    Examples
+    --------
+    >>> try:
+    ...     core.parse("1/(s+1")
+    ... except core.InputError as error:
+    ...     print(error.position)
+    2
     """
 
     def __init__(self, message: str, position: int | None = None) -> None:

@@ -57,7 +57,7 @@ def _text(value: Any) -> str:
             return f"array of shape {value.shape}"
         return _text(value.tolist())
     if isinstance(value, tuple | list):
-        if value and all(isinstance(item, str | Summarized) for item in value):
+        if value and any(isinstance(item, str | Summarized) for item in value):
             return "\n".join(map(_text, value))
         return f"[{', '.join(map(_text, value))}]" if len(value) <= MOST_LISTED else f"{len(value)} values"
     if _is_model(value):

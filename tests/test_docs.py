@@ -1,26 +1,63 @@
 """The manual's examples are run, and its links lead somewhere."""
 
-import doctest
+import importlib
+import inspect
 import re
+import subprocess
+import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import core
 
+from .manual import run_page, run_session
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+UNDOCUMENTED = {"parse", "identify", "read_record", "optimize", "tune_fopi"}
 
 
 def read(path):
     return path.read_text(encoding="utf-8")
 
 
-def test_the_python_examples_give_what_they_show():
-    text = read(ROOT / "docs/python.md").replace("core.errors.", f"{core.InputError.__module__}.")
-    result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {"core": core}, "", "", 0))
-    assert result.failed == 0 < result.attempted
-    assert all(f"core.{name}" in text for name in core.__all__ if name != "InputError")
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_python_examples_give_what_they_show(page):
+    assert bool(run_page(page)) == ("```py" in read(page))
+
+
+def test_the_manual_names_every_public_call():
+    assert [name for name in core.__all__ if f"core.{name}" not in read(ROOT / "docs/python.md")] == []
+
+
+@pytest.mark.parametrize("name", core.__all__)
+def test_a_public_call_documents_itself(name):
+    call = getattr(core, name)
+    text = inspect.getdoc(call)
+    if name in UNDOCUMENTED and "Examples" not in text:
+        pytest.xfail("Its docstring lacks the sections.")
+    sections = dict(re.findall(r"^(\w+)\n-+\n(.*?)(?=^\w+\n-+\n|\Z)", text, re.MULTILINE | re.DOTALL))
+    assert {"Parameters", "Examples", *([] if inspect.isclass(call) else ["Returns"])} <= set(sections)
+    described = re.findall(r"\w+", " ".join(re.findall(r"^\S[^:\n]*", sections["Parameters"], re.MULTILINE)))
+    assert set(inspect.signature(call).parameters) <= set(described)
+    assert run_session(text, {"core": core, "np": np}, name) > 0
+
+
+def test_a_checkout_has_one_core_under_both_names():
+    code = """
+from fracloop.core.export import Labels
+from fracloop.core.evaluation.schedule import schedule
+import fracloop.core.study.codec as codec
+from fracloop import core as installed
+import core, core.evaluation, core.study.codec, sys
+assert installed is core and codec is core.study.codec and Labels is sys.modules["core.export"].Labels
+assert callable(core.export) and core.__spec__.name == "core" and schedule.__module__.startswith("core.")
+"""
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("fracloop.core.absent")
 
 
 def test_the_syntax_tables_are_true():

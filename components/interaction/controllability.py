@@ -13,9 +13,9 @@ from core.interaction import (
     condition_number,
     frequencies,
     pairing_text,
+    principal_gains,
     rga,
     rga_numbers,
-    singular_values,
     transmission_zeros,
 )
 from core.interaction.relative_gain import square_parts
@@ -148,7 +148,7 @@ def directions(study: Study) -> Figure:
     figure = Figure(
         2, x=plant.frequency_label, y=["Singular value", "Condition number"], log_x=True, log_y=True
     )
-    for k, values in enumerate(singular_values(plant.model, omega).T):
+    for k, values in enumerate(principal_gains(plant.model, omega).T):
         figure.line(omega, np.where(values > 0, values, np.nan), f"σ{k + 1}", color=colors.series(k))
     ratio = condition_number(plant.model, omega)
     figure.line(omega, ratio, "Condition number", (1, 0), legend=False)

@@ -1,15 +1,11 @@
 """What the model page shows: the plant's stability, its elements, and its step and frequency responses."""
 
-import math
-
 import numpy as np
 
 from core.models import (
-    Expr,
-    Real,
     as_lag,
-    at_zero,
     frequency_grid,
+    gain_and_phase,
     relative_order,
     steady_gain,
 )
@@ -107,28 +103,15 @@ def bode_grid(study: Study) -> Figure:
         height=max(420, 70 + 250 * outputs),
     )
     for i, j in np.ndindex(outputs, inputs):
-        for k, values in enumerate(gain_and_phase(plant.model[i, j], omega)):
+        gain, phase = gain_and_phase(plant.model[i, j], omega)
+        shown = np.degrees(omega * plant.model[i, j].delay) <= PHASE_SHOWN
+        for k, values in enumerate((gain, np.where(shown, phase, np.nan))):
             figure.line(
                 omega, values, element_name(i, j), (2 * i + k, j), color=colors.output(i), legend=False
             )
             if plant.model[i, j].is_zero:
                 figure.axes((2 * i + k, j), y={"visible": False})
     return figure
-
-
-def gain_and_phase(element: Expr, omega: Real) -> tuple[Real, Real]:
-    """In dB and in continuous degrees. NaN where dead time turns the phase too far, or too fast to follow."""
-    if element.is_zero:
-        return np.full(len(omega), np.nan), np.full(len(omega), np.nan)
-    with np.errstate(all="ignore"):
-        values = element.undelayed()(1j * omega)
-        gain, phase = 20 * np.log10(np.abs(values)), np.full(len(omega), np.nan)
-    order, coefficient = at_zero(element)
-    start = np.nan_to_num(order * math.pi / 2, posinf=0, neginf=0) + math.pi * (coefficient < 0)
-    known = np.isfinite(gain) & (np.gradient(omega) * element.spread < 1)
-    phase[known] = np.unwrap(np.append(start, np.angle(values[known])))[1:]
-    delay = np.degrees(omega * element.delay)
-    return gain, np.where(delay <= PHASE_SHOWN, np.degrees(phase) - delay, np.nan)
 
 
 @panel("model-elements", "Elements", reads=("plant",))

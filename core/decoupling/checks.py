@@ -11,11 +11,14 @@ from ..stability import Stability, Undecided, poles, stability
 
 
 @dataclass(frozen=True)
-class Check:
+class Condition:
     """`passed` is None where it cannot be told."""
 
     passed: bool | None
     reason: str
+
+
+Check = Condition  # as components/decouple/elements.py names it
 
 
 def rolloff(element: Expr) -> float:
@@ -39,23 +42,23 @@ def latency(element: Expr) -> float:
     return math.inf if element.is_zero else element.delay
 
 
-def proper(element: Expr) -> Check:
+def proper(element: Expr) -> Condition:
     order = rolloff(element)
     if order == 0:
-        return Check(True, "its gain levels off")
+        return Condition(True, "its gain levels off")
     rate = f"with order {abs(order):.4g}" if math.isfinite(order) else "faster than any power"
-    return Check(order > 0, f"its gain {'falls' if order > 0 else 'grows'} {rate}")
+    return Condition(order > 0, f"its gain {'falls' if order > 0 else 'grows'} {rate}")
 
 
-def causal(element: Expr) -> Check:
+def causal(element: Expr) -> Condition:
     if element.delay < 0:
-        return Check(False, f"it has a time lead of {-element.delay:.4g}")
-    return Check(True, f"it has a dead time of {element.delay:.4g}" if element.delay else "no time lead")
+        return Condition(False, f"it has a time lead of {-element.delay:.4g}")
+    return Condition(True, f"it has a dead time of {element.delay:.4g}" if element.delay else "no time lead")
 
 
-def stable(element: Expr) -> Check:
+def stable(element: Expr) -> Condition:
     verdict = explained_stability(TransferMatrix([[element.undelayed()]]))
-    return Check(verdict.stable, verdict.reason)
+    return Condition(verdict.stable, verdict.reason)
 
 
 def explained_stability(model: TransferMatrix) -> Stability:

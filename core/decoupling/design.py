@@ -20,13 +20,14 @@ from ..interaction.pairing import (
 )
 from ..interaction.relative_gain import SINGULAR, square_parts
 from ..models import ZERO, TransferMatrix, require_matrix, vanishes
+from ..models.expression import SAME_ORDER
 from ..stability import integrating_order, unstable_poles
 from ..words import listed
 from . import forward
 from .checks import cancelled, rolloff
 from .forward import PairingError
 from .inverted import inverted
-from .repairs import Draft, Labels, default_filter_time
+from .repairs import Draft, Numbering, default_filter_time
 from .result import KINDS, Decoupler, Improper, Kind, Leads, Options, Repair
 
 _DESIGNS = {
@@ -55,17 +56,46 @@ def decouple(
     filter_time: float | None = None,
     reconfigure: bool = True,
 ) -> Decoupler:
-    """A "static", "simplified", "ideal" or "inverted" decoupler (or "none"), made causal and proper.
-
-    pairing        the input of each output, counted from 0; by default the diagonal
-    unit_diagonal  scale the static decoupler, which is otherwise the inverse gain, to ones on its diagonal
-    shielded       the outputs to shield from the other loops, for partial decoupling; by default all
-    leads          "delay" adds the least dead time and stays exact; "drop" leaves the time leads out
-    improper       "loop" filters a whole loop and stays exact; "element" filters the improper element alone
-    filter_time    by default a tenth of the plant's fastest time constant
-    reconfigure    allow another pairing, inverted configuration or divisor where the given one fails
+    """Design a decoupler, and repair it until it is causal and proper.
 
     An unstable decoupler is returned, and marked. One that does not exist raises `InputError`.
+
+    Parameters
+    ----------
+    G : model
+        The plant.
+    kind : {"static", "simplified", "ideal", "inverted", "none"}
+        The textbook formula to start from.
+    pairing : sequence of int, optional
+        The input of each output, counted from 0; by default the diagonal.
+    unit_diagonal : bool
+        Scale the static decoupler, which is otherwise the inverse gain, to ones on its diagonal.
+    shielded : sequence of int, optional
+        The outputs to shield from the other loops, for partial decoupling; by default all.
+    leads : {"delay", "drop"}
+        "delay" adds the least dead time and stays exact; "drop" leaves the time leads out.
+    improper : {"loop", "element"}
+        "loop" filters a whole loop and stays exact; "element" filters the improper element alone.
+    filter_time : float, optional
+        By default a tenth of the plant's fastest time constant.
+    reconfigure : bool
+        Allow another pairing, inverted configuration or divisor where the given one fails.
+
+    Returns
+    -------
+    Decoupler
+        `matrix`, from the controllers' outputs to the plant's inputs; `apparent`, which is G @ matrix;
+        `exact`, `stable`, and `notes` on each repair and its cost.
+
+    Examples
+    --------
+    >>> G = core.parse("[2/(s+1), exp(-s)/(s+1); 1/(s+1), 4/(s+1)]")
+    >>> core.decouple(G, "simplified")
+    Decoupler (simplified) for y1–u1, y2–u2
+      matrix  [1, -0.5*exp(-s);
+               -0.25, 1]
+      exact   True
+      stable  True
     """
     plant = require_matrix(G, "plant")
     for name, value, allowed in (
@@ -136,7 +166,7 @@ def _design(
     model = paired_model(plant, pairing, options.shielded)
     if kind != "none" and vanishes(model.det()):
         raise PairingError
-    draft = _DESIGNS[kind](model, options, Labels(loops, inputs))
+    draft = _DESIGNS[kind](model, options, Numbering(loops, inputs))
     draft = replace(draft, repairs=earlier + draft.repairs)
     outputs = range(plant.shape[0])
     matrix = TransferMatrix(
@@ -195,7 +225,7 @@ def _hides_pole(plant: TransferMatrix, apparent: TransferMatrix) -> bool:
     unstable, integrating = unstable_poles(plant), integrating_order(plant)
     if unstable and unstable_poles(apparent) < unstable:
         return True
-    return bool(integrating) and integrating_order(apparent) < integrating - 1e-9
+    return bool(integrating) and integrating_order(apparent) < integrating - SAME_ORDER
 
 
 def _remarks(

@@ -11,7 +11,7 @@ from ..stability import stability
 from ..words import listed
 from . import repairs
 from .checks import explained_stability, latency, rolloff
-from .repairs import Draft, Labels
+from .repairs import Draft, Numbering
 from .result import Options, Repair
 
 
@@ -38,12 +38,12 @@ def diagonal_of(plant: TransferMatrix) -> list[Expr]:
     return entries
 
 
-def none(plant: TransferMatrix, options: Options, labels: Labels) -> Draft:
+def none(plant: TransferMatrix, options: Options, numbering: Numbering) -> Draft:
     identity = TransferMatrix.identity(plant.shape[0])
     return Draft(identity, identity, identity, stability(identity))
 
 
-def static(plant: TransferMatrix, options: Options, labels: Labels) -> Draft:
+def static(plant: TransferMatrix, options: Options, numbering: Numbering) -> Draft:
     """G(0)^-1 (Muresan et al., equation 8), or that scaled to a unit diagonal (Ramzi et al.).
 
     An integrating output has no steady state, so its row holds the rates at which it ramps.
@@ -69,7 +69,7 @@ def static(plant: TransferMatrix, options: Options, labels: Labels) -> Draft:
     return Draft(matrix, matrix, matrix, stability(matrix), notes=notes)
 
 
-def simplified(plant: TransferMatrix, options: Options, labels: Labels) -> Draft:
+def simplified(plant: TransferMatrix, options: Options, numbering: Numbering) -> Draft:
     """The inverse with each column scaled to a unit diagonal: Dij = cofactor_ji / cofactor_jj.
 
     For two loops that is D12 = -g12/g11 and D21 = -g21/g22 (Li and Chen, equation 13).
@@ -83,12 +83,12 @@ def simplified(plant: TransferMatrix, options: Options, labels: Labels) -> Draft
     moved = [j for j in others if others[j]]
     divisors = [others.get(j) or minors[j] for j in every]
     start = inverse_times(plant, [divisor**-1 for divisor in divisors])
-    draft = _repaired(plant, start, [plant.det() / divisor for divisor in divisors], options, labels)
+    draft = _repaired(plant, start, [plant.det() / divisor for divisor in divisors], options, numbering)
     if not moved:
         return draft
     repair = Repair(
         "Another divisor",
-        f"For {listed([labels.loop(j) for j in moved])}, divides by the product of the other paired "
+        f"For {listed([numbering.loop(j) for j in moved])}, divides by the product of the other paired "
         "elements instead of their determinant, whose inverse is not known to be stable.",
         "Those diagonal elements are no longer 1, so there is one more block to build for each.",
         True,
@@ -115,16 +115,20 @@ def _stable_divisor(plant: TransferMatrix, textbook: TransferMatrix, column: int
     return divisor if stability(repaired).stable else None
 
 
-def ideal(plant: TransferMatrix, options: Options, labels: Labels) -> Draft:
+def ideal(plant: TransferMatrix, options: Options, numbering: Numbering) -> Draft:
     """G^-1 diag(gii), which leaves each loop its own element (Li and Chen, equation 10)."""
     own = diagonal_of(plant)
     return _repaired(
-        plant, inverse_times(plant, [entry / plant.det() for entry in own]), own, options, labels
+        plant, inverse_times(plant, [entry / plant.det() for entry in own]), own, options, numbering
     )
 
 
 def _repaired(
-    plant: TransferMatrix, textbook: TransferMatrix, diagonal: list[Expr], options: Options, labels: Labels
+    plant: TransferMatrix,
+    textbook: TransferMatrix,
+    diagonal: list[Expr],
+    options: Options,
+    numbering: Numbering,
 ) -> Draft:
     """A factor on a whole column scales one loop and leaves the product diagonal.
 
@@ -139,14 +143,14 @@ def _repaired(
     filtering: tuple[Repair, ...]
     if options.leads == "delay":
         delays = np.maximum(-repairs.table(blocks, latency).min(axis=0), 0.0)
-        timing = repairs.added_delay(delays, labels.loop)
+        timing = repairs.added_delay(delays, numbering.loop)
     else:
-        blocks, timing = repairs.drop_leads(blocks, labels)
+        blocks, timing = repairs.drop_leads(blocks, numbering)
     if options.improper == "loop":
         orders = repairs.whole_orders(-repairs.table(blocks, rolloff)).max(axis=0)
-        filtering = repairs.added_filter(orders, time, labels.loop)
+        filtering = repairs.added_filter(orders, time, numbering.loop)
     else:
-        blocks, filtering = repairs.filter_elements(blocks, time, labels)
+        blocks, filtering = repairs.filter_elements(blocks, time, numbering)
     added = repairs.series(delays, orders, time)
     blocks = repairs.without_rounding(blocks @ TransferMatrix.diagonal(added), plant)
     made = timing + filtering

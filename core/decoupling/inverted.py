@@ -16,7 +16,7 @@ from ..words import listed
 from . import repairs
 from .checks import explained_stability, latency, rolloff
 from .forward import diagonal_of, inverse_times
-from .repairs import Draft, Labels
+from .repairs import Draft, Numbering
 from .result import Options, Repair
 
 NO_DELAY = "No dead time added at the inputs makes every element causal in the paired configuration."
@@ -26,15 +26,15 @@ FRAGILE = (
 )
 
 
-def inverted(plant: TransferMatrix, options: Options, labels: Labels) -> Draft:
+def inverted(plant: TransferMatrix, options: Options, numbering: Numbering) -> Draft:
     """The paired configuration; if that cannot be exact, another that is exact and no less safe."""
-    paired = _configured(plant, options, labels)
+    paired = _configured(plant, options, numbering)
     if paired.diagonal is not None or not paired.notes or not options.reconfigure:
         return paired
     order = _quickest_inputs(plant)
     if order == sorted(order):
         return paired
-    moved = Labels(labels.loops, tuple(labels.inputs[j] for j in order))
+    moved = Numbering(numbering.loops, tuple(numbering.inputs[j] for j in order))
     other = _configured(plant.select(range(len(order)), order), options, moved)
     if other.diagonal is None:
         return paired
@@ -97,7 +97,7 @@ def _filter_orders(slack: Real) -> Real | None:
     return repairs.least_shifts(slack) if whole is None else whole
 
 
-def _configured(plant: TransferMatrix, options: Options, labels: Labels) -> Draft:
+def _configured(plant: TransferMatrix, options: Options, numbering: Numbering) -> Draft:
     """The decoupler in which loop i drives input i. Its notes say which exact repairs were impossible."""
     size, time = plant.shape[0], options.filter_time or 0.0
     textbook, nothing = _elements(plant), np.zeros(size)
@@ -108,13 +108,13 @@ def _configured(plant: TransferMatrix, options: Options, labels: Labels) -> Draf
     added = repairs.series(delays, orders, time)
 
     feedback = _with_diagonal(_elements(plant @ TransferMatrix.diagonal(added)), [ZERO] * size)
-    feedback, dropped = repairs.drop_leads(feedback, labels)
-    feedback, filtered = repairs.filter_elements(feedback, time, labels)
+    feedback, dropped = repairs.drop_leads(feedback, numbering)
+    feedback, filtered = repairs.filter_elements(feedback, time, numbering)
     difference = TransferMatrix.identity(size) - feedback
     if vanishes(difference.det()) or at_infinity(difference.det()).order > 0:
         notes.append("The inner loop would have an instant gain of exactly 1, and so no solution.")
         instant = (repairs.table(feedback, rolloff) == 0).astype(float)
-        feedback, more = repairs.filter_elements(feedback, time, labels, instant)
+        feedback, more = repairs.filter_elements(feedback, time, numbering, instant)
         filtered, difference = filtered + more, TransferMatrix.identity(size) - feedback
 
     diagonal = None
@@ -125,7 +125,7 @@ def _configured(plant: TransferMatrix, options: Options, labels: Labels) -> Draf
         matrix = inverse_times(plant, [entry / plant.det() for entry in diagonal])
     matrix = repairs.without_rounding(matrix, plant)
     verdict = _inner_loop(matrix, feedback, difference)
-    made = repairs.added_delay(delays, labels.input) + repairs.added_filter(orders, time, labels.input)
+    made = repairs.added_delay(delays, numbering.input) + repairs.added_filter(orders, time, numbering.input)
     return Draft(
         textbook,
         _with_diagonal(feedback, added),

@@ -34,7 +34,7 @@ class Draft:
 
 
 @dataclass(frozen=True)
-class Labels:
+class Numbering:
     """The plant's own numbers for the loops and inputs of its paired square part."""
 
     loops: tuple[int, ...]
@@ -103,9 +103,9 @@ def added_filter(orders: Real, time: float, place: Callable[[int], str]) -> tupl
     return (Repair("Added filter", f"Puts {where}, which makes every element proper.", cost, True),)
 
 
-def drop_leads(blocks: TransferMatrix, labels: Labels) -> tuple[TransferMatrix, tuple[Repair, ...]]:
+def drop_leads(blocks: TransferMatrix, numbering: Numbering) -> tuple[TransferMatrix, tuple[Repair, ...]]:
     leads = -table(blocks, latency)
-    found = [f"{leads[i, j]:.4g} from {labels.element(i, j)}" for i, j in np.argwhere(leads > 0)]
+    found = [f"{leads[i, j]:.4g} from {numbering.element(i, j)}" for i, j in np.argwhere(leads > 0)]
     if not found:
         return blocks, ()
     cost = "The correction comes late, so some interaction remains early in each response."
@@ -114,11 +114,13 @@ def drop_leads(blocks: TransferMatrix, labels: Labels) -> tuple[TransferMatrix, 
 
 
 def filter_elements(
-    blocks: TransferMatrix, time: float, labels: Labels, orders: Real | None = None
+    blocks: TransferMatrix, time: float, numbering: Numbering, orders: Real | None = None
 ) -> tuple[TransferMatrix, tuple[Repair, ...]]:
     """Filter each element by itself: with the given orders, or else with the least that make it proper."""
     orders = whole_orders(-table(blocks, rolloff)) if orders is None else orders
-    found = [f"{_filter_text(time, orders[i, j])} on {labels.element(i, j)}" for i, j in np.argwhere(orders)]
+    found = [
+        f"{_filter_text(time, orders[i, j])} on {numbering.element(i, j)}" for i, j in np.argwhere(orders)
+    ]
     if not found:
         return blocks, ()
     cost = f"The correction lags, so interaction remains, mostly above the frequency {1 / time:.3g}."

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..interaction import Mismatch, mismatched
+from ..lazy import remembered
 from ..models import ZERO, Real, TransferMatrix, at_infinity, corners, longest_delay
 from ..simulation import horizon, round_up
 from ..simulation.inversion import invert
@@ -105,7 +106,7 @@ def _followed(decoupler: Decoupler, end: float) -> float:
     )
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def _steps(model: TransferMatrix, end: float, dead_time: float) -> Steps:
     t = np.linspace(0, end, POINTS)
     values = _step(model, t)

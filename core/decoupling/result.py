@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from ..interaction import Pairing, pairs
+from ..interaction import Pairing, pairing_text, pairs
 from ..models import TransferMatrix
 from ..stability import Stability
+from ..summary import Summarized
 
 Kind = Literal["none", "static", "simplified", "ideal", "inverted"]
 Leads = Literal["delay", "drop"]
@@ -36,7 +37,7 @@ class Repair:
 
 
 @dataclass(frozen=True)
-class Decoupler:
+class Decoupler(Summarized):
     """A decoupler for a plant G, with the pairing folded in: loop i controls output i.
 
     `matrix` (inputs × outputs) maps controller outputs to plant inputs, and `apparent` is G @ matrix, with
@@ -82,3 +83,11 @@ class Decoupler:
     def loops(self) -> tuple[int, ...]:
         """The outputs that have a loop: all of them, unless the plant has too few inputs."""
         return pairs(self.pairing)[0]
+
+    def _headline(self) -> str:
+        return f"Decoupler ({self.kind}) for {pairing_text(self.pairing)}"
+
+    def _rows(self) -> list[tuple[str, object]]:
+        return [(name, getattr(self, name)) for name in ("matrix", "exact", "stable")] + (
+            [("notes", self.notes)] if self.notes else []
+        )

@@ -24,11 +24,39 @@ def export(
     outputs: Sequence[str] = (),
     time_unit: str = "",
 ) -> str:
-    """A model, decoupler or controller as text for "fomcon", "matlab", "python-control" or "latex".
+    """Write a model, decoupler or controller as text for another tool.
 
-    What the target cannot hold is approximated, and the text's first lines say how and how well: powers of
-    s by Oustaloup's filter with 2 `order` + 1 poles over `band` (low, high), in rad per time unit, and,
-    for python-control, dead times by Padé's of order `pade`. `name` is the variable that the text defines.
+    What the target cannot hold is approximated, and the text's first lines say how and how well.
+
+    Parameters
+    ----------
+    G : model
+        What to write.
+    target : {"fomcon", "matlab", "python-control", "latex"}
+        The tool that will read it.
+    band : (low, high), optional
+        Where Oustaloup's filter follows a power of s, in radians per time unit. None, for either end or
+        both, is chosen from the model.
+    order : int
+        That filter has 2 `order` + 1 poles.
+    pade : int
+        The order of Padé's approximation of a dead time, for python-control only.
+    name : str
+        The variable that the text defines.
+    inputs, outputs : sequence of str, optional
+        The signals' names.
+    time_unit : str, optional
+        Such as "min".
+
+    Returns
+    -------
+    str
+        A script, or an equation for LaTeX.
+
+    Examples
+    --------
+    >>> "fotf(" in core.export(core.parse("2*exp(-s)/(5*s^0.8+1)"), "fomcon")
+    True
     """
     labels = Labels(name, inputs, outputs, time_unit)
     return write(require_matrix(G, "model"), target, labels, band, order, pade).text

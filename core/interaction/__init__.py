@@ -13,7 +13,7 @@ from .pairing import (
     rga_numbers,
 )
 from .relative_gain import rga, steady_rga
-from .spectrum import ILL_CONDITIONED, Band, best_bands, condition_number, frequencies, singular_values
+from .spectrum import ILL_CONDITIONED, Band, best_bands, condition_number, frequencies, principal_gains
 from .transmission import TransmissionZeros, Zero, transmission_zeros
 from .variants import Mismatch, integer_order, mismatched
 
@@ -36,10 +36,10 @@ __all__ = [
     "niederlinski",
     "pairing_text",
     "pairs",
+    "principal_gains",
     "recommended_pairing",
     "rga",
     "rga_numbers",
-    "singular_values",
     "steady_rga",
     "transmission_zeros",
 ]

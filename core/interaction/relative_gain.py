@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..lazy import remembered
 from ..models import Complex, Expr, Real, TransferMatrix, at_zero, frequency_grid, require_matrix, vanishes
 from ..models.expression import SAME_ORDER
 
@@ -21,11 +22,29 @@ SINGULAR = (
 
 
 def rga(G: TransferMatrix, omega: ArrayLike, *, magnitude_only: bool = False) -> Complex:
-    """The relative gain array G(jω) ∘ (G(jω)^-1)^T, of shape (len(omega), outputs, inputs).
+    """The relative gain array, G(jω) ∘ (G(jω)^-1)^T (Bristol).
 
-    At ω = 0 it is the limit, which an integrating plant has too, and which is infinite where the gain matrix
-    is singular. A non-square plant uses the pseudo-inverse. `magnitude_only` builds the array from |G(jω)|,
-    as equations 21 and 22 of Li and Chen do; that drops signs and phase.
+    Parameters
+    ----------
+    G : model
+        The plant. A non-square one uses the pseudo-inverse.
+    omega : array
+        Frequencies, in radians per time unit. At 0 the array is the limit, which an integrating plant has
+        too, and which is infinite where the gain matrix is singular.
+    magnitude_only : bool
+        Build the array from |G(jω)|, as equations 21 and 22 of Li and Chen do. That drops signs and phase.
+
+    Returns
+    -------
+    array
+        Complex, (frequencies, outputs, inputs).
+
+    Examples
+    --------
+    >>> G = core.parse("[2/(s+1), 1/(3*s+1); 1/(s+1), 1/(s^0.8+1)]")
+    >>> core.rga(G, [0])[0].real
+    array([[ 2., -1.],
+           [-1.,  2.]])
     """
     plant, frequencies = require_matrix(G, "plant"), _frequencies(omega)
     if not square_parts(plant):
@@ -92,7 +111,7 @@ def square_parts(plant: TransferMatrix) -> tuple[tuple[Index, Index], ...]:
     return tuple((r, c) for r in rows for c in columns if not vanishes(plant.minor(r, c)))
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def steady_rga(plant: TransferMatrix) -> Real:
     """The limit as s goes to 0 of λij = gij cofactor_ij / det.
 
@@ -115,7 +134,6 @@ def steady_rga(plant: TransferMatrix) -> Real:
                 value = (-1) ** (a + b) * (term.coefficient / scale) * (det.coefficient / scale)
                 if order < SAME_ORDER and math.isfinite(result[i, j]):
                     result[i, j] += value if order > -SAME_ORDER else math.copysign(math.inf, value)
-    result.flags.writeable = False
     return result
 
 

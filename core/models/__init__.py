@@ -7,6 +7,7 @@ from .convert import from_state_space, model
 from .evaluator import Evaluator, vanishes
 from .expression import ONE, ZERO, Complex, Expr, Real, S, constant, delay, longest_delay, polynomial, total
 from .forms import FORMS, PARAMETERS, Form, ProcessModel, as_lag, lag
+from .frequency_response import continuous_phase, gain_and_phase, singular_values, starting_phase
 from .matrix import TransferMatrix, require_matrix
 from .parser import named_numbers, parse, with_numbers
 from .tokens import parse_number
@@ -29,11 +30,13 @@ __all__ = [
     "at_infinity",
     "at_zero",
     "constant",
+    "continuous_phase",
     "corners",
     "delay",
     "feedback",
     "frequency_grid",
     "from_state_space",
+    "gain_and_phase",
     "lag",
     "longest_delay",
     "model",
@@ -43,6 +46,8 @@ __all__ = [
     "polynomial",
     "relative_order",
     "require_matrix",
+    "singular_values",
+    "starting_phase",
     "steady_gain",
     "total",
     "vanishes",

@@ -16,19 +16,22 @@ from ..models import (
     TransferMatrix,
     at_infinity,
     at_zero,
+    continuous_phase,
     corners,
     relative_order,
     require_matrix,
+    starting_phase,
 )
 from ..stability import Stability, loop_stability
 from ..stability.envelope import Envelope
+from ..summary import Summarized
 from .sweep import ripple_limit, sweep
 
 SMALLEST = 1e-100  # a crossing of the negative axis closer to the origin than this limits nothing
 
 
 @dataclass(frozen=True)
-class Margins:
+class Margins(Summarized):
     """How far a loop is from the edge of stability. A margin that nothing limits is infinite.
 
     For a stable loop: the nearest factor on the gain, up or down, and the least phase shift (degrees)
@@ -44,9 +47,44 @@ class Margins:
     gain_crossover: float | None
     stable: bool | None
 
+    def _headline(self) -> str:
+        loop = {True: "a stable loop", False: "an unstable loop", None: "a loop whose stability is not known"}
+        return f"Margins of {loop[self.stable]}"
+
+    def _rows(self) -> list[tuple[str, object]]:
+        def at(omega: float | None) -> str:
+            return "" if omega is None else f" at ω = {omega:.4g}"
+
+        return [
+            ("gain_margin", f"{self.gain_margin:.4g}{at(self.phase_crossover)}"),
+            ("phase_margin", f"{self.phase_margin:.4g} degrees{at(self.gain_crossover)}"),
+            ("delay_margin", self.delay_margin),
+        ]
+
 
 def margins(L: TransferMatrix) -> Margins:
-    """The worst margins of unit negative feedback around L; for a matrix, of one loop at a time."""
+    """The gain, phase and delay margins of unit negative feedback around L.
+
+    Parameters
+    ----------
+    L : model
+        The loop gain, such as ``G @ C``. Of a matrix, one loop at a time is cut while the others stay
+        closed, and the worst of each margin is given.
+
+    Returns
+    -------
+    Margins
+        `gain_margin` (a factor, not dB) at the frequency `phase_crossover`; `phase_margin` (degrees) at
+        `gain_crossover`; `delay_margin` (time units); and `stable`. One that nothing limits is infinite.
+
+    Examples
+    --------
+    >>> core.margins(core.parse("exp(-s)/s"))
+    Margins of a stable loop
+      gain_margin   1.571 at ω = 1.571
+      phase_margin  32.7 degrees at ω = 1
+      delay_margin  0.5708
+    """
     loop = require_matrix(L, "loop")
     if loop.shape[0] != loop.shape[1]:
         raise InputError(f"A loop gain is square, and this is {loop.size_text}. Pass plant @ controller.")
@@ -100,10 +138,7 @@ def traced(gain: Expr, band: tuple[float, float]) -> tuple[Real, Complex]:
         omega, values = np.insert(omega, before, added), np.insert(values, before, core(1j * added))
     usable = np.isfinite(values) & (values != 0)
     omega, values = omega[usable], values[usable]
-    order, coefficient = at_zero(gain)
-    phase = np.unwrap(np.angle(values))
-    start = order * np.pi / 2 - np.pi * (coefficient < 0) if math.isfinite(order) else 0.0
-    phase += 2 * np.pi * np.round((start - phase[:1].sum()) / (2 * np.pi))
+    phase = continuous_phase(values, starting_phase(gain))
     logs = np.log(np.abs(values)) + 1j * (phase - gain.delay * omega)
     return omega[omega >= band[0]], logs[omega >= band[0]]
 

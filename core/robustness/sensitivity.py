@@ -5,28 +5,24 @@ from typing import Literal
 
 import numpy as np
 
-from ..models import Complex, Evaluator, Expr, Real, S, TransferMatrix
+from ..models import Complex, Evaluator, Expr, Real, S, TransferMatrix, singular_values
 from ..stability import return_difference
+from ..summary import Summarized
 from .sweep import sweep
 
 WEIGHT = (S + 0.2) / (2 * S + 1)  # 20 % model error when slow, 50 % when fast (Chuong et al., 2019)
 BAND = (1e-3, 1e2)
+BALANCING_SWEEPS = 8  # beyond 2×2; any scaling gives an upper bound, so stopping early is safe
+
+Uncertainty = Literal["full", "diagonal"]
 
 
 def largest_gain(values: Complex) -> Real:
     """The largest singular value of each matrix in (points, rows, columns)."""
-    values = np.nan_to_num(values, posinf=1e150, neginf=-1e150)
-    if max(values.shape[1:]) > 2:
-        return np.linalg.svd(values, compute_uv=False)[:, 0]
-    squares = (np.abs(values) ** 2).sum(axis=(1, 2))
-    if min(values.shape[1:]) == 1:
-        return np.sqrt(squares)
-    det = np.abs(values[:, 0, 0] * values[:, 1, 1] - values[:, 0, 1] * values[:, 1, 0])
-    result: Real = (np.sqrt(squares + 2 * det) + np.sqrt(np.maximum(squares - 2 * det, 0))) / 2
-    return result
+    return singular_values(np.nan_to_num(values, posinf=1e150, neginf=-1e150))[:, 0]
 
 
-def mu_upper_bound(values: Complex, structure: Literal["full", "diagonal"]) -> Real:
+def mu_upper_bound(values: Complex, structure: Uncertainty) -> Real:
     """mu of each matrix, for one full complex block or for one complex scalar per row.
 
     The first is the largest singular value. The second is that of D M / D with Osborne's balancing D:
@@ -37,7 +33,7 @@ def mu_upper_bound(values: Complex, structure: Literal["full", "diagonal"]) -> R
         return bound
     size = values.shape[1]
     balanced = values.copy()
-    for _ in range(1 if size <= 2 else 8):
+    for _ in range(1 if size <= 2 else BALANCING_SWEEPS):
         for i in range(size):
             others = np.arange(size) != i
             floor = 1e-12 * bound + 1e-300
@@ -47,6 +43,14 @@ def mu_upper_bound(values: Complex, structure: Literal["full", "diagonal"]) -> R
             balanced[:, i, others] *= np.sqrt(column / row)[:, None]
             balanced[:, others, i] *= np.sqrt(row / column)[:, None]
     return np.minimum(bound, largest_gain(balanced))
+
+
+def mu_curve(weight: Expr | TransferMatrix, omega: Real, T: Complex, structure: Uncertainty = "full") -> Real:
+    """mu(W T) at each frequency, from one weight W and the values (frequencies, n, n) of T.
+
+    A stable loop stays so for every plant (I + W Δ) G with |Δ| <= 1 if this stays below 1.
+    """
+    return mu_upper_bound(weight(1j * omega).reshape(-1, 1, 1) * T, structure)
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ def loop_sweep(plant: TransferMatrix, controller: TransferMatrix, band: tuple[fl
 
 
 @dataclass(frozen=True)
-class Peaks:
+class Peaks(Summarized):
     """The peaks over frequency of the largest singular values of S, T, W T and C S."""
 
     S: float

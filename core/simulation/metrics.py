@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..models import Real
+from ..summary import Summarized
 from .closed import ClosedLoop
 from .signals import Event, sampled
 
@@ -13,7 +14,7 @@ BAND = 0.05  # a response has settled once it stays this close to its set-point,
 
 
 @dataclass(frozen=True)
-class StepFigures:
+class StepFigures(Summarized):
     """One set-point step, followed until the next event. A time is None if it was not reached."""
 
     overshoot: float  # percent of the step
@@ -22,7 +23,7 @@ class StepFigures:
 
 
 @dataclass(frozen=True)
-class Metrics:
+class Metrics(Summarized):
     """One value for each output; `variation` has one for each input, counted from rest.
 
     `steps` describes each output's first set-point step. `interaction` is its largest error while

@@ -60,7 +60,25 @@ def _growing(entry: Expr, t: Real) -> Response:
 
 
 def step(G: TransferMatrix, t: ArrayLike) -> Real:
-    """Unit step responses, (len(t), outputs, inputs), at times evenly spaced from 0."""
+    """The response of each output to a unit step in each input, with exact dead times and powers of s.
+
+    Parameters
+    ----------
+    G : model
+        Any causal model: it may integrate, or be unstable.
+    t : array
+        Times, evenly spaced from 0. The accuracy does not depend on their number.
+
+    Returns
+    -------
+    array
+        (times, outputs, inputs). A sample that falls on a jump holds the value just after it.
+
+    Examples
+    --------
+    >>> core.step(core.parse("2*exp(-s)/(s+1)"), np.linspace(0, 3, 4))[:, 0, 0].round(3) + 0
+    array([0.   , 0.   , 1.264, 1.729])
+    """
     return step_response(G, t).y
 
 

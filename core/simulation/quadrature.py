@@ -9,13 +9,13 @@ at any tau, however fast the exponential turns: the polynomial through each pane
 integrated against it exactly.
 """
 
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
+from ..lazy import remembered
 from ..models import Complex, Real
 
 ORDER = 10
@@ -59,7 +59,7 @@ def _panel(low: float, high: float) -> tuple[Real, Complex]:
     return middle + half * _X, TO_LEGENDRE.T @ moments * half * np.exp(1j * middle * _TIMES)
 
 
-@cache
+@remembered(1)
 def _rule() -> Real:
     rows = []
     for low in START * 2.0 ** np.arange(OCTAVES):

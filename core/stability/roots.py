@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..lazy import read_only
 from ..models import Complex, Evaluator, Expr, TransferMatrix, delay, longest_delay
 from ..models.asymptotes import is_advanced
 from ..models.expression import Atom, function_of
@@ -23,7 +24,7 @@ from .winding import (
 
 MOST = 40  # roots located; of a longer chain, the slowest
 SAME = 2e-4  # roots this close, relatively, are one multiple root
-NONE = np.empty(0, dtype=complex)
+NONE = read_only(np.empty(0, dtype=complex))
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ def zeros(expr: Expr) -> Roots:
 
 def _atom_zeros(atom: Atom) -> Roots:
     if "zeros" not in atom.facts:
-        atom.facts["zeros"] = _search(atom)
+        atom.facts["zeros"] = read_only(_search(atom))
     result: Roots = atom.facts["zeros"]
     return result
 

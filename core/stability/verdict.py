@@ -8,12 +8,13 @@ from ..errors import InputError
 from ..models import Expr, TransferMatrix, at_infinity, at_zero, relative_order, vanishes
 from ..models.asymptotes import is_advanced
 from ..models.expression import function_of
+from ..summary import Summarized
 from .roots import poles
 from .winding import QUICK, THOROUGH, Undecided, winding
 
 
 @dataclass(frozen=True)
-class Stability:
+class Stability(Summarized):
     """`stable` is None where the count could not be made. `reason` completes "Unstable: ..." and the like.
 
     `poles` counts those in the right half-plane or on the axis, the origin aside; of an endless chain,
@@ -28,6 +29,12 @@ class Stability:
     def sentence(self) -> str:
         word = "Cannot tell" if self.stable is None else "Stable" if self.stable else "Unstable"
         return f"{word}: {self.reason}."
+
+    def _headline(self) -> str:
+        return self.sentence
+
+    def _rows(self) -> list[tuple[str, object]]:
+        return []
 
 
 _STABLE = Stability(True, "no pole lies in the right half-plane")

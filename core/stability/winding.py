@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..lazy import read_only
 from ..models import Complex, Evaluator, Expr, Real, at_infinity, at_zero, corners
 from ..models.expression import Atom, Exp, Poly, function_of, walk
 from .envelope import Envelope
@@ -58,7 +59,7 @@ def winding(expr: Expr, radius: float = math.inf, budget: int = QUICK, shift: fl
     remembered: tuple[float, Winding | str] | None = memory.get(key)
     if remembered is None or remembered[0] != shift:
         try:
-            remembered = shift, _count(expr, radius, budget, shift)
+            remembered = shift, read_only(_count(expr, radius, budget, shift))
         except Undecided as cause:
             remembered = shift, str(cause)
         memory[key] = remembered

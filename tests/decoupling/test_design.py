@@ -104,7 +104,7 @@ def test_li_and_chen_example_2():
     simplified, ideal, inverted = (decouple(model, kind) for kind in DYNAMIC)
     assert [entry.delay for entry in simplified.matrix.entries] == [6, 0, 0, 2]
     assert simplified.exact and simplified.stable and simplified.delays == (6, 2)
-    assert checks.causal(simplified.textbook[1, 0]) == checks.Check(False, "it has a time lead of 6")
+    assert checks.causal(simplified.textbook[1, 0]) == checks.Condition(False, "it has a time lead of 6")
     assert ideal.exact and ideal.stable is False and "0.083" in " ".join(ideal.notes)
     assert inverted.stable and not inverted.exact and names(inverted) == ["Dropped time lead"]
     assert "No dead time added at the inputs" in inverted.notes[0]
@@ -156,7 +156,7 @@ def test_the_time_unit_does_not_matter(kind, unit):
 def test_a_plant_that_breaks_condition_15(kind):
     model = parse("[2/(4*s^0.9+1), 0.5/(3*s^0.6+1); 0.4/(5*s^1.2+1), 1/(2*s^0.7+1)]")
     exact, rough = decouple(model, kind), decouple(model, kind, improper="element", filter_time=0.5)
-    assert checks.proper(exact.textbook[0, 1]) == checks.Check(False, "its gain grows with order 0.3")
+    assert checks.proper(exact.textbook[0, 1]) == checks.Condition(False, "its gain grows with order 0.3")
     assert exact.exact and exact.stable and names(exact) == ["Added filter"]
     assert not rough.exact and "1/(0.5 s + 1) on D12" in rough.repairs[0].action
     assert_buildable(exact)

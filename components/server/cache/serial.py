@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import orjson
 
+from core.lazy import read_only
 from core.models import TransferMatrix
 from core.models.expression import Atom, _atom
 from core.study import Section
@@ -101,7 +102,7 @@ class _Reader:
             case ["bytes", start, end]:
                 return bytes(self.buffers[start:end])
             case ["array", start, end, dtype, shape]:
-                return np.frombuffer(self.buffers[start:end], dtype).reshape(shape).copy()
+                return read_only(np.frombuffer(self.buffers[start:end], dtype).reshape(shape).copy())
         return _CONTAINERS[node[0]](map(self.read, node[1:]))
 
 
