@@ -1,0 +1,141 @@
+"""From a stable tuning to the nearest best one, by sequential quadratic programming."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ... import cpu_budget
+from ...lazy import lazy
+from ...models import Real
+from .demands import Demands, PeakSizes
+from .forms import FREE, LAM, LOWER, MU, UPPER, LoopGains, N
+from .response import LoopResponse
+from .samples import LoopSamples
+
+STRIDE = 2.0  # how far a logarithm may move in one run; a run that gains is followed by another
+ORDER_UNIT = 0.25  # a change of an order that counts like one of 1 in a logarithm
+RUNS = 5
+WORTH_A_RUN = 0.02
+UNSTABLE = 1e4  # the cost that turns the line search back
+
+
+class Rated:
+    """A tuning with its cost and peaks. Its `merit` is infinite if it seems unstable."""
+
+    def __init__(self, samples: LoopSamples, demands: Demands, gains: LoopGains) -> None:
+        cpu_budget.check()
+        self.samples, self.demands, self.gains = samples, demands, gains
+        c = gains.response(samples.log_z)
+        errors = dict.fromkeys([None, *(bound.error for bound in demands.bounds)])
+        self._loops = {error: LoopResponse(samples, c, error) for error in errors}
+        self.loop = self._loops[None]
+        self.usable = all(loop.seems_stable for loop in self._loops.values()) and self.loop.settles
+
+    @lazy
+    def peaks(self) -> list[PeakSizes]:
+        return [PeakSizes(bound, self._loops[bound.error]) for bound in self.demands.bounds]
+
+    @lazy
+    def excess(self) -> Real:
+        """For each group of bounds, the logarithm of its worst peak over the limit, or 0."""
+        excess = np.zeros(len(self.demands.prices))
+        for sizes in self.peaks:
+            excess[sizes.bound.group] = max(excess[sizes.bound.group], math.log(sizes.sizes.max()))
+        return excess
+
+    @lazy
+    def cost(self) -> float:
+        return self.loop.cost(self.demands.goal)
+
+    @lazy
+    def merit(self) -> float:
+        return self.cost + float(self.excess @ self.demands.prices) if self.usable else math.inf
+
+    @lazy
+    def slopes(self) -> tuple[Real, Real]:
+        """Of the cost, and of the peaks' log ratios. At the worst phase only the size of c counts."""
+        log_slopes = self.gains.log_slopes(self.samples.log_z)
+        again = log_slopes[self.samples.path.stop :]
+        again.imag[self.samples.blurred] = 0
+        cost = np.einsum(
+            "wk,wkp->kp", self.loop.cost_slopes(self.demands.goal), log_slopes[self.samples.axis]
+        )
+        return cost.real.ravel(), np.concatenate([sizes.slopes(log_slopes) for sizes in self.peaks])
+
+
+def descended(start: Rated, steps: int = 60) -> Rated:
+    """The best tuning that was met on the way, which is never worse than the start."""
+    best = start
+    for _ in range(RUNS if start.usable else 0):
+        run = _Run(best)
+        with suppress(_Lost):
+            run.go(steps)
+        gained, best = best.merit - run.best.merit, run.best
+        if run.converged or gained < WORTH_A_RUN:
+            break
+    return best
+
+
+class _Lost(Exception):
+    """The solver has stepped onto an unstable tuning."""
+
+
+class _Run:
+    """min cost + prices . t over (numbers, t), with each log ratio at most its group's t, and t >= 0.
+
+    So a start may lie beyond the bounds, and bounds that cannot be met are passed by as little as pays.
+    """
+
+    def __init__(self, start: Rated) -> None:
+        self.start = self.best = self.latest = start
+        self.converged = False
+        columns = np.tile(FREE[start.gains.form], start.loop.size)
+        self.units = np.where(np.isin(columns, (LAM, MU)), ORDER_UNIT, 1.0)
+        upper = np.where(columns == N, min(UPPER[N], math.log(start.demands.most_filter)), UPPER[columns])
+        self.origin = start.gains.free
+        self.lower = np.clip((LOWER[columns] - self.origin) / self.units, -STRIDE, 0)
+        self.upper = np.clip((upper - self.origin) / self.units, 0, STRIDE)
+        self.prices = np.array(start.demands.prices)
+        groups = np.concatenate([np.full(len(sizes.log_ratios), sizes.bound.group) for sizes in start.peaks])
+        self.membership = np.eye(len(self.prices))[groups]
+        self.count, self.moved = len(columns), np.zeros(len(columns))
+
+    def go(self, steps: int) -> None:
+        result = minimize(
+            self.objective,
+            np.append(self.moved, self.start.excess),
+            jac=lambda y: np.append(self.slopes(y)[0] * self.units, self.prices),
+            method="SLSQP",
+            bounds=[*zip(self.lower, self.upper, strict=True), *[(0, None)] * len(self.prices)],
+            constraints={
+                "type": "ineq",
+                "fun": self.margins,
+                "jac": lambda y: np.hstack([-self.slopes(y)[1] * self.units, self.membership]),
+            },
+            options={"maxiter": steps, "ftol": 2e-5 if self.start.loop.size == 1 else 1e-4},
+        )
+        self.converged = result.success and np.abs(result.x[: self.count]).max() < 0.99 * STRIDE
+
+    def at(self, y: Real) -> Rated:
+        if not np.array_equal(y[: self.count], self.moved):
+            self.moved = y[: self.count].copy()
+            gains = self.start.gains.with_free(self.origin + self.moved * self.units)
+            self.latest = Rated(self.start.samples, self.start.demands, gains)
+            if self.latest.merit < self.best.merit:
+                self.best = self.latest
+        return self.latest
+
+    def objective(self, y: Real) -> float:
+        return self.at(y).cost + float(self.prices @ y[self.count :]) if self.at(y).usable else UNSTABLE
+
+    def margins(self, y: Real) -> Real:
+        if not self.at(y).usable:
+            return np.zeros(len(self.membership))
+        return self.membership @ y[self.count :] - np.concatenate([p.log_ratios for p in self.at(y).peaks])
+
+    def slopes(self, y: Real) -> tuple[Real, Real]:
+        if not self.at(y).usable:
+            raise _Lost
+        return self.at(y).slopes

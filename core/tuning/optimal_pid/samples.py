@@ -1,0 +1,175 @@
+"""The loops as samples of their frequency response, with every signal in the plant's own scale."""
+
+import itertools
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...decoupling import Decoupler
+from ...lazy import lazy
+from ...models import Complex, Evaluator, Real, TransferMatrix
+from ...stability import unstable_poles
+from .. import sampling
+from ..loops import Loops
+from .scaling import lattice, plant_scales, reach
+
+NEAR, FAR = 32, 14  # frequencies a decade, within a factor CORE of the crossovers and beyond
+CORE = 30.0
+FOLLOWED = 14.0  # radians of a dead time up to which the samples follow its ripple
+HORIZON = 1000.0  # over the slowest crossover; and at least SLOWEST_LAGS times the plant's slowest lag
+SLOWEST_LAGS = 20.0
+TIME_STEP = 0.05  # as a share of the time so far
+MODEL_ERROR = 0.2  # in each input's gain, and in the dead times
+ARC = len(sampling.ARC)
+
+
+@dataclass(frozen=True)
+class GainAndDelayError:
+    """Factors on each input's gain, and on all dead times."""
+
+    gains: tuple[float, ...]
+    delays: float
+
+
+class ScaledLoops:
+    """What a search needs to know about the loops, whatever the frequencies.
+
+    Loop k's controller is `units[k]` times a function of s / `crossovers[k]` whose numbers are near 1.
+    """
+
+    def __init__(self, loops: Loops) -> None:
+        loops.require_usable()
+        self.loops, self.size = loops, len(loops.outputs)
+        inputs = range(loops.plant.shape[1])
+        self.plant = loops.plant.select(loops.outputs, inputs)
+        self.decoupler = loops.decoupler.matrix.select(inputs, loops.outputs)
+        self.scales = plant_scales(self.plant)
+        unstable = self.scales.unstable
+        self.unstable_poles = unstable_poles(loops.seen) if unstable else 0
+        reaches = [reach(element, unstable) for element in loops.elements.values()]
+        self.crossovers = np.array([found.frequency for found in reaches])
+        self.units = np.array([1 / found.gain for found in reaches])
+        self.dead_times = np.array([max(element.delay, 0.0) for element in loops.elements.values()])
+        self.band = sampling.band(self.plant)
+        slowest = min(found.frequency for found in self.scales.reaches.values())
+        self.horizon = max(HORIZON / slowest, SLOWEST_LAGS / self.band[0])
+
+    @lazy
+    def needed_gains(self) -> Real:
+        """For each output, the scaled gain that control takes: to reach crossover, or to invert the plant."""
+        factors, reaches = self.scales.factors, self.scales.reaches
+        at_rest = np.nan_to_num(self.plant([(0.3 + 1j) * self.band[0] / 30])[0]) * factors
+        needs = np.linalg.norm(np.linalg.pinv(at_rest), axis=0)
+        for k, output in enumerate(self.loops.outputs):
+            row = {j: found.gain * factors[i, j] for (i, j), found in reaches.items() if i == k}
+            paired = self.loops.decoupler.pairing[output]
+            needs[k] = max(needs[k], 1 / (row[paired] if paired in row else max(row.values())))
+        return needs
+
+    @lazy
+    def errors(self) -> tuple[GainAndDelayError, ...]:
+        """The corners of the model error. Of many inputs, at most one errs against the others."""
+        inputs = self.plant.shape[1]
+        signs = [
+            signs for signs in itertools.product((1, -1), repeat=inputs) if abs(sum(signs)) >= inputs - 2
+        ]
+        lengths = (1, -1) if any(entry.delay for entry in self.plant.entries) else (0,)
+        return tuple(
+            GainAndDelayError(tuple(1 + MODEL_ERROR * sign for sign in pattern), 1 + MODEL_ERROR * length)
+            for pattern, length in itertools.product(signs, lengths)
+        )
+
+    @lazy
+    def coarse(self) -> "LoopSamples":
+        """The samples to search on."""
+        return LoopSamples(self, self._frequencies())
+
+    @lazy
+    def fine(self) -> "LoopSamples":
+        """The samples to check on."""
+        return LoopSamples(self, subdivided(self.coarse.omega, 6 if self.size == 1 else 3))
+
+    def _frequencies(self) -> Real:
+        """Logarithmic, and closer near the crossovers, along the ripple of dead times and at resonances."""
+        unit, slow, fast = self.scales.frequency, self.crossovers.min(), self.crossovers.max()
+        low, high = min(slow / 300, self.band[0] / 10), max(fast * 3e3, self.band[1] * 30)
+        omega = unit * lattice(low / unit, high / unit, 50)
+        near = (omega > slow / CORE) & (omega < fast * CORE)
+        density = np.where(near, NEAR, FAR) / 2.3
+        turns = np.outer(omega, [entry.delay + entry.spread for entry in self.loops.seen.entries])
+        turn = np.where(turns < 1.05 * FOLLOWED, turns, 0).max(axis=1)
+        density = np.maximum(density, turn / 0.25 if self.size == 1 else near * turn / 0.5)
+        count = np.cumsum(density) * 2.3 / 50
+        spaced = np.exp(np.interp(np.arange(count[0], count[-1]), count, np.log(omega)))
+        creep = spaced[0] * lattice(min(0.003 / self.horizon / spaced[0], 0.03), 0.7, 5)[:-1]
+        return np.concatenate(
+            [creep, sampling.resolved(self.plant, sampling.resolved(self.loops.seen, spaced))]
+        )
+
+    @lazy
+    def time_edges(self) -> Real:
+        """The ends of the intervals over which errors are summed."""
+        first = 0.5 / self.crossovers.max()
+        span = np.log1p(self.horizon / first)
+        step = TIME_STEP if self.size == 1 else 1.5 * TIME_STEP
+        return first * np.expm1(np.linspace(0, span, int(span / step)))
+
+
+@lru_cache(maxsize=12)
+def _scaled(plant: TransferMatrix, decoupler: Decoupler) -> ScaledLoops:
+    return ScaledLoops(Loops(plant, decoupler))
+
+
+def scaled(loops: Loops) -> ScaledLoops:
+    """One object for equal loops, so that what has been worked out about them is found again."""
+    return _scaled(loops.plant, loops.decoupler)
+
+
+def subdivided(omega: Real, parts: int) -> Real:
+    return np.exp(
+        np.interp(np.arange(parts * (len(omega) - 1) + 1) / parts, range(len(omega)), np.log(omega))
+    )
+
+
+class LoopSamples:
+    """The scaled plant G, decoupler D and P = G D along the Nyquist path.
+
+    The rows are the arc around the origin, the `axis`, and once more the frequencies at which a loop's dead
+    time turns too fast to follow. Every phase occurs there, so the `blurred` loops are given the worst.
+    With a whole `controller`, that takes the decoupler's place.
+    """
+
+    def __init__(self, loops: ScaledLoops, omega: Real, controller: TransferMatrix | None = None) -> None:
+        self.loops, self.omega = loops, omega
+        blurred = (np.outer(omega, loops.dead_times) > FOLLOWED) & (controller is None)
+        again = np.flatnonzero(blurred.any(axis=1))
+        self.axis, self.path = slice(ARC, ARC + len(omega)), slice(ARC + len(omega))
+        self.blurred: NDArray[np.bool_] = blurred[again]
+        path = sampling.path(omega, loops.plant)
+        self.s = np.concatenate([path, path[ARC + again]])
+        points, scales = Evaluator(self.s), loops.scales
+        self.g = np.nan_to_num(loops.plant.values(points)) * scales.factors
+        between = controller.values(points) if controller else loops.decoupler.values(points) * loops.units
+        self.d = np.nan_to_num(between) / scales.factors.T
+        self.p = self.g @ self.d
+        self.log_z = np.log(self.s[:, None] / loops.crossovers)
+
+    @lazy
+    def to_time(self) -> Real:
+        """From the real part on the axis to the step response in the middle of each time interval."""
+        edges = self.loops.time_edges
+        return sampling.step_map(self.omega, (edges[1:] + edges[:-1]) / 2)
+
+    def with_error(self, error: GainAndDelayError) -> Complex:
+        """P for a plant that is this far off."""
+        return (self._delayed[error.delays] * np.array(error.gains)) @ self.d
+
+    @lazy
+    def _delayed(self) -> dict[float, Complex]:
+        """The blurred rows keep their phase, which is the worst already."""
+        delays = np.array([[entry.delay for entry in row] for row in self.loops.plant.rows])
+        s = np.where(np.arange(len(self.s)) < self.path.stop, self.s, 0)[:, None, None]
+        factors = {error.delays for error in self.loops.errors}
+        return {factor: self.g * np.exp((1 - factor) * delays * s) for factor in factors}

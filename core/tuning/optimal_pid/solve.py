@@ -1,0 +1,81 @@
+"""One design problem: several starts, and a check between the samples."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from .demands import BINDING, Demands
+from .descent import Rated, descended
+from .forms import EXTENDS, Form, LoopGains, extended
+from .samples import LoopSamples, ScaledLoops
+from .starts import starts
+
+UNSEEN = {True: 4e-4, False: 0.02}  # by how much a peak may pass between the samples, if binding or not
+REFINEMENTS = 4
+
+
+def best_of(options: Iterable[Rated]) -> Rated | None:
+    """The first wins where they differ by no more than the descent resolves, so that no tie decides."""
+    best = None
+    for option in options:
+        if option.usable and (best is None or option.merit < best.merit - 1e-3):
+            best = option
+    return best
+
+
+def steps_for(loops: ScaledLoops) -> int:
+    return 60 if loops.size <= 4 else 40
+
+
+def from_scratch(loops: ScaledLoops, demands: Demands, form: Form) -> Rated | None:
+    """The best PI or PID tuning that is found; None if none is stable."""
+    count = {1: 3, 2: 2}.get(loops.size, 1)
+    return best_of(descended(start, steps_for(loops)) for start in starts(loops.coarse, demands, form, count))
+
+
+def from_near(samples: LoopSamples, demands: Demands, gains: LoopGains) -> Rated:
+    """Descend from these gains, detuned as far as it takes to make them stable."""
+    for factor in (1.0, 1.25, 1.6, 2.5, 5.0, 0.8):
+        if (start := Rated(samples, demands, gains.detuned(factor))).usable:
+            break
+    return descended(start, steps_for(samples.loops))
+
+
+def extensions(simpler: Rated, demands: Demands, form: Form) -> Iterator[Rated]:
+    """Descents in a richer form from the best tuning of the form that it extends."""
+    assert EXTENDS[form] == simpler.gains.form
+    for strength in (0.0, 1.0) if simpler.loop.size <= 2 else (0.0,):
+        yield from_near(simpler.samples, demands, extended(simpler.gains, form, strength))
+
+
+def refined(rated: Rated) -> Rated:
+    """Add the frequencies at which a peak passes its limit between the samples, and descend again."""
+    loops, demands = rated.samples.loops, rated.demands
+    for _ in range(REFINEMENTS):
+        closer = Rated(loops.fine, demands, rated.gains)
+        missed = _missed(closer, rated)
+        if not missed.size:
+            break
+        samples = LoopSamples(loops, _merged(rated.samples.omega, missed))
+        if not (again := from_near(samples, demands, rated.gains)).usable:
+            break
+        rated = again
+    return rated
+
+
+def _missed(closer: Rated, rated: Rated) -> np.ndarray:
+    found = [np.empty(0)]
+    for sizes in closer.peaks:
+        group = sizes.bound.group
+        allowed = np.exp(rated.excess[group] + UNSEEN[rated.demands.prices[group] == BINDING])
+        curve = np.pad(sizes.sizes.max(axis=1), 1)
+        tops = np.flatnonzero((curve[1:-1] > allowed) & (curve[1:-1] >= np.maximum(curve[2:], curve[:-2])))
+        tops = tops[np.argsort(-curve[1 + tops])[:4]]
+        rows = np.clip(tops[:, None] + np.arange(-2, 3), 0, len(sizes.sizes) - 1).ravel()
+        found.append(closer.samples.s[closer.samples.axis.start + rows].imag)
+    return np.concatenate(found)
+
+
+def _merged(omega: np.ndarray, more: np.ndarray) -> np.ndarray:
+    every = np.sort(np.concatenate([omega, more]))
+    return every[np.append(True, np.diff(np.log(every)) > 1e-9)]
