@@ -8,9 +8,11 @@ import statistics
 import time
 
 from core import optimize, parse
+from core.methods import METHODS
 from core.study.control import Control
+from core.study.design import design
+from core.study.search import search_best
 from core.study.structure import Structure
-from core.tuning import METHODS, design, search_best
 from tests.tuning.cases import PUBLISHED, THREE_BY_THREE, dense_peaks, plant, scenario_iae
 
 SEEDS = (0, 1, 2)

@@ -42,6 +42,8 @@ class Goto:
     study: Study
 
 
+LESSON = "lesson."  # a fragment that names a built-in lesson, in place of spelling it out
+
 Outcome = Study | Download | Goto
 _ACTIONS: dict[str, "Action"] = {}
 

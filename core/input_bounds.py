@@ -7,4 +7,4 @@ MAX_EXPONENT = 50  # any power, and the order of a whole element
 MAX_SAMPLES = 200_001  # points of one simulation
 MAX_RECORD_BYTES = 20_000_000  # a record's file, packed or unpacked
 MAX_RECORD_ROWS = 500_000
-MAX_LINK_BYTES = 200_000  # a link's study, unpacked
+MAX_LINK_BYTES = 400_000  # a link's study, unpacked; the largest of format 1 grow to this when migrated

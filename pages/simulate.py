@@ -18,6 +18,7 @@ page = Page(
             widgets.folded("True plant", [conditions.true_plant]),
         ],
         [
+            response.outdated,
             response.verdict,
             widgets.tabs(
                 {

@@ -14,7 +14,6 @@ from core.decoupling.responses import (
     input_steps,
     output_steps,
     signal_power,
-    viewing_time,
     with_noise,
 )
 from core.interaction import frequencies, pairs
@@ -100,7 +99,7 @@ def _grid(study: Study, responses: dict[Kind, Steps], labels: Sequence[str], thi
 
 
 def _end(study: Study) -> float:
-    return study.comparison.horizon or viewing_time(study.plant.model)
+    return float(study.comparison.value("horizon", study.plant.model))
 
 
 @plot(

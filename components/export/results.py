@@ -7,14 +7,15 @@ from core.decoupling import Kind
 from core.evaluation.schedule import true_plant
 from core.export import Check, Discrete, Exported, Labels, check, default_sample_time, discretize, write
 from core.export.network import loop_controllers
+from core.methods import METHODS
 from core.models import ZERO, TransferMatrix
 from core.simulation import Loop
 from core.study import Study
 from core.study.control import Control
+from core.study.design import design
 from core.study.exporting import Exporting
 from core.study.scenario import Scenario
 from core.study.structure import Structure
-from core.tuning import METHODS, design
 
 from ..server.cache import cached
 from ..server.jobs import Progress, job
@@ -22,7 +23,7 @@ from ..simulate.search import searched
 
 READS = ("plant", "-plant.name", "structure", "control", "scenario", "exporting", "-exporting.pages")
 QUICK_SIZE = 2  # a larger loop is checked as a job, with progress and Cancel
-KINDS: dict[str, Kind] = {"simplified": "simplified", "inverted": "inverted", "none": "none"}
+KINDS: dict[str, Kind] = {"simplified": "simplified", "inverted": "inverted", "none": "none", "whole": "none"}
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The choices behind a study's results, which a report has no controls to show."""
 
+from core.methods import METHODS
 from core.study import Study
-from core.tuning import METHODS
 
 from ..blocks import Block, Table, format_number
 from ..decouple.words import NAMES

@@ -4,7 +4,9 @@ from typing import Any
 
 from core import InputError
 from core.study import Study
-from core.study.guide import MAX_STEPS, Step, settings_of
+from core.study.codec import VERSION
+from core.study.guide import MAX_STEPS, Step
+from core.study.steps import settings_of
 
 from .. import widgets
 from ..views import action, controls, field
@@ -29,7 +31,12 @@ def add(study: Study, value: None) -> Study:
 @action
 def store(study: Study, value: bool, index: int) -> Study:
     _steps(study, index)
-    return study.changed({f"guide.steps.{index}.settings": settings_of(study) if value else ""})
+    return study.changed(
+        {
+            f"guide.steps.{index}.settings": settings_of(study) if value else "",
+            f"guide.steps.{index}.format": VERSION,
+        }
+    )
 
 
 @action

@@ -4,7 +4,8 @@ from html import escape
 
 from core.examples import EXAMPLES, Published
 from core.study import Study
-from core.study.guide import Guide, Step, at_step
+from core.study.guide import Guide, Step
+from core.study.steps import at_step
 
 from ..blocks import Block, Button, Html, Table, Text
 from ..server.cache import cached

@@ -10,7 +10,7 @@ from core.models import (
     steady_gain,
 )
 from core.models.catalogue import CATALOGUE
-from core.simulation import horizon, step_response
+from core.simulation import step_response
 from core.stability import stability
 from core.study import Study, with_unit
 
@@ -59,7 +59,7 @@ def verdict(study: Study) -> list[Block]:
 )
 def step_grid(study: Study) -> Figure:
     plant = study.plant
-    t = np.linspace(0, study.display.end_time or horizon(plant.model), 801)
+    t = np.linspace(0, study.display.value("end_time", plant.model), 801)
     y = step_response(plant.model, t).y
     outputs, inputs = plant.shape
     figure = Figure(

@@ -1,7 +1,8 @@
 """The controller written out, and the reduced models that it rests on."""
 
+from core.methods import METHODS, Design
 from core.study import Study
-from core.tuning import METHODS, Design, design
+from core.study.design import design
 
 from ..blocks import Block, Explanation, Formula, Table, Text, format_number
 from ..figures import Figure, colors

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from core import InputError
+from core.methods import METHODS, Design
 from core.study import Study
-from core.study.control import Control
+from core.study.design import design
 from core.study.scenario import MAX_PINS, Pin
-from core.tuning import METHODS, design, knobs
 
 from .. import widgets
 from ..views import action, controls, field
@@ -23,24 +23,20 @@ def pin(study: Study, value: None) -> Study:
         raise InputError(f"At most {MAX_PINS} designs can be pinned. Remove one under Pinned designs.")
     model, method = study.plant.model, METHODS[study.control.method]
     control = searched(model, study.control)
-    design(model, study.structure, control)  # what cannot be built is not pinned
-    # Defaults are written out, so that a pin keeps its settings when the plant is edited.
-    kept = control.changed({"settings": [], "best": control.best if method.key == "best" else None})
-    for knob in knobs(model, study.structure, control):
-        if knob.value != knob.default or method.key != "best":
-            kept = kept.set(knob.key, knob.loop, knob.value)
-    added = Pin(label=_label(study, kept), structure=study.structure, control=kept)
+    made = design(model, study.structure, control)  # what cannot be built is not pinned
+    own = [setting for setting in control.settings if setting.method == method.key]
+    kept = control.changed({"settings": own, "best": control.best if method.key == "best" else None})
+    added = Pin(label=_label(study, made), structure=study.structure, control=kept)
     return study.changed({"bench.pins": [*study.bench.pins, added]})
 
 
-def _label(study: Study, control: Control) -> str:
+def _label(study: Study, made: Design) -> str:
     """The method, or for one tuned by hand the terms that it really has; then the decoupler."""
-    method, values = METHODS[control.method], control.values().items()
+    method = METHODS[made.method]
     name = method.title
     if method.key in ("pid", "fopid"):
-        fractional = any(key in ("lam", "mu") and value != 1 for (key, _), value in values)
-        integral = any(key == "integral" and value == "on" for (key, _), value in values)
-        derivative = any(key == "td" and value for (key, _), value in values)
+        fractional = any(pid.lam != 1 or pid.mu != 1 for pid in made.pids)
+        integral, derivative = any(pid.ki for pid in made.pids), any(pid.td for pid in made.pids)
         name = "Fractional " * fractional + "P" + "I" * integral + "D" * derivative
     if method.decoupler != "chosen" or study.plant.shape == (1, 1):
         return name

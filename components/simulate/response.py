@@ -11,16 +11,26 @@ from core.models import Real
 from core.simulation import Metrics
 from core.simulation.metrics import BAND
 from core.study import Study, with_unit
+from core.study.design import is_outdated
 from core.study.scenario import Actuator
 
-from ..blocks import Block, Explanation, Table, Text, Verdict, format_number
+from ..blocks import Block, Button, Explanation, Table, Text, Verdict, format_number
 from ..figures import Figure, colors
 from ..views import panel, plot
 from .designs import COMPARED, CURRENT, compared, current
+from .tuning import retune
 
 FRAGILE = 2.0  # a peak sensitivity above this is the usual sign of too little robustness
 ROUGH = 2e-3  # an estimated error above this is told
 MOST_COLUMNS = 3
+
+
+@panel("outdated-design", reads=("plant.text", "control"))
+def outdated(study: Study) -> list[Block]:
+    if not is_outdated(study.plant.model, study.control):
+        return []
+    said = Verdict("The controller was made for an earlier plant, and has been left as it was.")
+    return [said, Button("Retune for this plant", retune.bind())]
 
 
 @panel("loop-verdict", reads=CURRENT)

@@ -22,14 +22,18 @@ STRUCTURES = {"full": "Full: errors mix the outputs", "diagonal": "Diagonal: eac
 
 @controls("uncertainty-controls", reads=UNCERTAINTY)
 def uncertainty(study: Study) -> list[Any]:
-    weight = widgets.text(field(study, "bench.weight"), "Relative error of the outputs, W(s)")
+    weight = widgets.text(
+        field(study, "bench.weight"),
+        "Relative error of the outputs, W(s)",
+        placeholder=study.bench.chosen.weight if study.bench.chosen else "",
+    )
     return [widgets.row(weight, widgets.select(field(study, "bench.uncertainty"), "Structure", STRUCTURES))]
 
 
 def mu_curves(study: Study, evaluation: Evaluation) -> tuple[Real, Real, Real | None]:
     """Frequencies, mu of the true loop, and mu by Chuong's (40) if the design has reduced models."""
     omega, complementary = evaluation.complementary
-    weight = parsed(study.bench.weight)(1j * omega)
+    weight = parsed(study.bench.value("weight", study.plant.model))(1j * omega)
     true = mu_upper_bound(weight * complementary, study.bench.uncertainty)
     nominal = evaluation.design.nominal
     return omega, true, None if nominal is None else largest_gain(weight * nominal(1j * omega))

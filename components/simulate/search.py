@@ -2,7 +2,7 @@
 
 from core.models import TransferMatrix
 from core.study.control import Best, Control
-from core.tuning import needs_search, robustness_of, search_best
+from core.study.search import needs_search, robustness_of, search_best
 
 from ..server.jobs import Progress, job
 

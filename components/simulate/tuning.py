@@ -3,9 +3,11 @@
 from typing import Any
 
 from core import InputError
+from core.methods import METHODS, Knob
 from core.study import Study, with_unit
+from core.study.completion import retuned
 from core.study.control import MethodKey
-from core.tuning import METHODS, Knob, knobs
+from core.study.design import knobs, with_method
 
 from .. import widgets
 from ..decouple.controls import decoupler_control, pairing_control
@@ -18,7 +20,8 @@ MAX_SLIDERS = 6  # beyond this the loops are edited one at a time
 
 @action
 def choose_method(study: Study, value: MethodKey) -> Study:
-    return study.changed({"control": searched(study.plant.model, study.control.changed({"method": value}))})
+    control = with_method(study.plant.text, study.structure, study.control, value)
+    return study.changed({"control": searched(study.plant.model, control)})
 
 
 @action
@@ -38,12 +41,15 @@ def set_text_knob(study: Study, value: str, key: str, loop: int | None) -> Study
 
 @action
 def reset(study: Study, value: None) -> Study:
-    return study.changed({"control": searched(study.plant.model, study.control.reset())})
+    return study.changed(
+        {"control": searched(study.plant.model, study.control.reset().changed({"tuning": None}))}
+    )
 
 
 @action
-def search_again(study: Study, value: None) -> Study:
-    return study.changed({"control": searched(study.plant.model, study.control, again=True)})
+def retune(study: Study, value: None) -> Study:
+    control = searched(study.plant.model, study.control, again=study.control.method == "best")
+    return retuned(study.changed({"control": control}))
 
 
 def _knobs(study: Study) -> tuple[Knob, ...]:
@@ -87,7 +93,7 @@ def main(study: Study) -> list[Any]:
     found = [widgets.select(choose_method.bind(method.key), "Method", titles)]
     if method.decoupler == "chosen" and study.plant.shape != (1, 1):
         found.append(decoupler_control(study))
-    elif method.decoupler != "none" and study.plant.shape != (1, 1):
+    elif method.decoupler not in ("whole", "none") and study.plant.shape != (1, 1):
         found.append(widgets.hint(f"This method brings its own {method.decoupler} decoupler."))
     return found + _grouped(study, first, len(first) > MAX_SLIDERS)
 
@@ -95,9 +101,7 @@ def main(study: Study) -> list[Any]:
 @controls("tuning-more", reads=READS)
 def more(study: Study) -> list[Any]:
     rest = [knob for knob in _knobs(study) if not knob.main]
-    paired = METHODS[study.control.method].decoupler != "none"
+    paired = METHODS[study.control.method].decoupler != "whole"
     found = widgets.place([pairing_control(study) if paired else None])
     found += _grouped(study, rest, len(rest) > MAX_SLIDERS)
-    if study.control.method == "best":
-        found.append(widgets.button("Search again", search_again.bind()))
     return [*found, widgets.button("Back to the default settings", reset.bind())]

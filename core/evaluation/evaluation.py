@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..lazy import lazy
+from ..methods import Design
 from ..models import Complex, Real, TransferMatrix, frequency_grid
 from ..robustness import Margins, Peaks, Sensitivities, loop_margins, loop_sweep, peaks, sensitivities
 from ..robustness.margins import broken_loops, traced
@@ -17,12 +18,12 @@ from ..simulation.clipping import Escape
 from ..simulation.open_loop import while_growing
 from ..simulation.signals import as_blocks
 from ..study.control import Control
+from ..study.design import design
 from ..study.scenario import Scenario
 from ..study.structure import Structure
-from ..tuning import Design, design
 from .schedule import Schedule, schedule, true_plant
 
-POINTS = 3001  # a step falls on a sample when the horizon is split among up to six loops
+POINTS = 3001  # a step falls on a sample when the horizon is split into up to six equal parts
 
 
 @dataclass(frozen=True)
@@ -171,7 +172,10 @@ def evaluate(model: TransferMatrix, structure: Structure, control: Control, scen
     """Design for `model`, and close the loop around the scenario's true plant."""
     made = design(model, structure, control)
     return Evaluation(
-        made, _loop(true_plant(model, scenario), made.controller), scenario, schedule(model, scenario)
+        made,
+        _loop(true_plant(model, scenario), made.controller, made.reference),
+        scenario,
+        schedule(model, scenario),
     )
 
 

@@ -10,6 +10,7 @@ from ..models.catalogue import CHUONG
 from ..robustness import BAND, WEIGHT, largest_gain
 from .example import Changes, Example, Published, Stop, parameters, pinned, trial_of, tuned, unit_steps
 
+UNCERTAINTY = {"bench.weight": "(s + 0.2)/(2*s + 1)", "bench.uncertainty": "full"}
 STRUCTURE = {"pairing": (0, 1), "decoupler": "simplified", "leads": "drop"}
 
 
@@ -108,7 +109,7 @@ def _example(paper: Printed, number: int, question: str, subject: str, *stops: S
         "Choose the best design as the method, and compare it with the printed one.",
     )
     source = f"{CHUONG} (2019), example {number}."
-    settings = {**paper.design, **paper.scenario}
+    settings = {**paper.design, **paper.scenario, **UNCERTAINTY}
     figures = partial(_figures, paper)
     return Example(paper.plant, question, subject, source, paper.plant, stops, suggestions, figures, settings)
 

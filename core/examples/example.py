@@ -7,7 +7,8 @@ from typing import Any
 from ..evaluation import Evaluation, evaluate
 from ..models.catalogue import CATALOGUE
 from ..study import Plant, Study
-from ..study.guide import PagePath, settings_of
+from ..study.guide import PagePath
+from ..study.steps import settings_of
 
 Changes = Mapping[str, Any]  # dotted paths of the study -> values
 

@@ -2,6 +2,7 @@
 
 from .base import Attachment, Section
 from .codec import from_file, from_link, to_file, to_link
+from .completion import completed
 from .plant import Plant, Signal, with_unit
 from .study import Study, adopt
 
@@ -12,6 +13,7 @@ __all__ = [
     "Signal",
     "Study",
     "adopt",
+    "completed",
     "from_file",
     "from_link",
     "to_file",

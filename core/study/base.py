@@ -16,7 +16,7 @@ class Section(BaseModel):
     """An immutable, validated, JSON-serialisable part of a study.
 
     Links spell out every field, so a default may change without changing what an old link means. A field
-    added later needs a default that keeps the old behaviour; anything else needs a migration (`codec`).
+    added later needs a default that keeps the old behaviour; anything else needs a new format (`codec`).
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)

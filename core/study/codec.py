@@ -2,7 +2,8 @@
 
 A link is "v<version>." and the study's JSON, compressed with zlib (whose checksum detects damage), in
 base64url. A file is JSON: {"format", "version", "study", "files"}, where "files" maps the digest of each
-attachment to its content, compressed in the same way.
+attachment to its content, compressed in the same way. Both hold the completed study: every number that
+decides a curve, whether the user set it or fracloop chose it.
 """
 
 import base64
@@ -15,15 +16,17 @@ import orjson
 
 from ..errors import InputError
 from ..input_bounds import MAX_LINK_BYTES, MAX_RECORD_BYTES
+from . import version1
 from .base import Attachment
+from .completion import completed
 from .study import Study
 
-VERSION = 1
+VERSION = 2
 FORMAT = "fracloop study"
 MAX_FILE_BYTES = 30_000_000  # a record at its limit that does not compress, in base64
 
-# MIGRATIONS[n] rewrites the plain data of a version n study as version n + 1.
-MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+# READERS[n] makes a study of today from the plain data of format n.
+READERS: dict[int, Callable[[dict[str, Any]], Study]] = {1: version1.migrated, VERSION: Study.read}
 
 _LINK = re.compile(r"v([0-9]{1,6})\.([A-Za-z0-9_-]+)")
 _AROUND_A_LINK = ".,;:!?)]>'\""  # what a mail or chat program may take for the end of the address
@@ -92,7 +95,7 @@ def from_file(content: bytes) -> tuple[Study, dict[str, bytes]]:
 def _plain(study: Study) -> dict[str, Any]:
     if not study.is_whole():
         raise TypeError("Part of this study is hidden. To link to it, a view must read all of it.")
-    return study.model_dump(mode="json")
+    return completed(study).model_dump(mode="json")
 
 
 def _known(version: int, kind: str) -> int:
@@ -104,10 +107,8 @@ def _known(version: int, kind: str) -> int:
 
 
 def _study(data: dict[str, Any], version: int, kind: str) -> Study:
-    for old in range(version, VERSION):
-        data = MIGRATIONS[old](data)
     try:
-        return Study.read(data)
+        return READERS[version](data)
     except InputError as error:
         raise InputError(f"The study in this {kind} cannot be used. {error}") from None
 

@@ -1,30 +1,32 @@
-"""The tuning method, and whatever the user has set by hand. All else takes the method's default."""
+"""The tuning method, what the user has set by hand, and every number that the method worked out."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
-from pydantic import Field, StrictFloat, StrictStr
+from pydantic import AfterValidator, Field, StrictFloat, StrictStr, field_validator
 
+from ..errors import InputError
 from ..input_bounds import MAX_SIZE, MAX_TEXT
+from ..methods import METHODS, DesignTask
 from .base import Section
+from .plant import parsed
+from .structure import Structure
 
-MethodKey = Literal[
-    "fopid",
-    "pid",
-    "imc-pid",
-    "fopi",
-    "f-sdsp",
-    "sdsp",
-    "imc",
-    "inverted-imc",
-    "best",
-    "typed",
-    "typed-matrix",
-]
+ROBUSTNESS = 0.5  # where the search's slider starts
+
+
+def _known(method: str) -> str:
+    if method not in METHODS:
+        raise InputError(f"There is no tuning method called “{method[:40]}”. Choose one from the list.")
+    return method
+
+
+MethodKey = Annotated[str, AfterValidator(_known)]
 Key = Annotated[str, Field(pattern="^[a-z0-9_]{1,24}$")]
 LoopIndex = Annotated[int, Field(ge=0, lt=MAX_SIZE)]
 Size = Annotated[int, Field(ge=1, le=MAX_SIZE)]
 Positive = Annotated[float, Field(gt=0)]
 Text = Annotated[StrictStr, Field(max_length=MAX_TEXT)]
+Numbers = Annotated[tuple[tuple[Key, LoopIndex | None, StrictFloat | Text], ...], Field(max_length=1000)]
 
 
 class Setting(Section):
@@ -36,7 +38,7 @@ class Setting(Section):
     value: StrictFloat | Text
 
 
-class Parameter(Section):
+class SearchedNumber(Section):
     key: Key
     loop: LoopIndex
     value: float
@@ -57,8 +59,34 @@ class Best(Section):
     shape: tuple[Size, Size]
     limits: tuple[Positive, Positive, Positive]  # on the peaks of S, W T and C S
     structure: Annotated[str, Field(max_length=120)]
-    parameters: Annotated[tuple[Parameter, ...], Field(max_length=600)]
+    parameters: Annotated[tuple[SearchedNumber, ...], Field(max_length=600)]
     trials: Annotated[tuple[StructureTried, ...], Field(max_length=20)] = ()
+
+
+class Tuning(Section):
+    """What a method worked out, and the model and structure that it did so for. Editing the plant leaves it.
+
+    `start` holds each knob's starting value and any fitted model, as (key, loop, value). `derived` is what
+    the method derived for the knobs in `basis`. `refusal` says why the method does not suit the plant.
+    """
+
+    method: MethodKey
+    plant: str
+    structure: Structure
+    start: Numbers = ()
+    basis: Numbers = ()
+    derived: Numbers = ()
+    refusal: Annotated[str, Field(max_length=2000)] = ""
+
+    @field_validator("plant")
+    @classmethod
+    def _is_a_model(cls, text: str) -> str:
+        parsed(text)
+        return text
+
+    @property
+    def task(self) -> DesignTask:
+        return self.structure.task(parsed(self.plant))
 
 
 class Control(Section):
@@ -67,6 +95,21 @@ class Control(Section):
     method: MethodKey = "fopid"
     settings: Annotated[tuple[Setting, ...], Field(max_length=1000)] = ()
     best: Best | None = None
+    tuning: Tuning | None = None
+
+    def is_tuned(self, structure: Structure) -> bool:
+        """Whether `tuning` is that of this method and structure."""
+        tuning = self.tuning
+        return (
+            tuning is not None and tuning.method == self.method and tuning.structure.same_choices(structure)
+        )
+
+    def searched(self) -> Numbers:
+        """What the search found, as the starting values of its knobs."""
+        found = (
+            [(number.key, number.loop, number.value) for number in self.best.parameters] if self.best else []
+        )
+        return (("robustness", None, self.best.robustness if self.best else ROBUSTNESS), *found)
 
     def values(self) -> dict[tuple[str, int | None], float | str]:
         """What is set for the current method, by key and loop."""
@@ -92,6 +135,7 @@ class Control(Section):
         best = self.best if self.best and self.best.shape == (outputs, inputs) else None
         if best is not self.best:
             kept = tuple(s for s in kept if s.method != "best")
-        if best is self.best and len(kept) == len(self.settings):
+        tuning = self.tuning if self.tuning and parsed(self.tuning.plant).shape == (outputs, inputs) else None
+        if best is self.best and tuning is self.tuning and len(kept) == len(self.settings):
             return self
-        return self.changed({"settings": kept, "best": best})
+        return self.changed({"settings": kept, "best": best, "tuning": tuning})

@@ -1,5 +1,6 @@
 """The plant of a study: its model as text, and what its signals are called."""
 
+import hashlib
 from functools import lru_cache
 from typing import Annotated, Self
 
@@ -73,6 +74,11 @@ class Plant(Section):
     @property
     def model(self) -> TransferMatrix:
         return parsed(self.text)
+
+    @property
+    def digest(self) -> str:
+        """Tells one text from another."""
+        return hashlib.sha256(self.text.encode(errors="replace")).hexdigest()[:16]
 
     @property
     def shape(self) -> tuple[int, int]:

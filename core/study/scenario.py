@@ -1,15 +1,19 @@
 """What a design is put through, and how it is judged."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator
 
+from ..decoupling.repairs import default_filter_time
 from ..errors import InputError
 from ..input_bounds import MAX_SIZE, MAX_TEXT
+from ..interaction.pairing import fits
+from ..models import TransferMatrix
+from .automatic import Automatic, Chosen, Positive
 from .base import Name, Section
 from .control import Control
 from .plant import parsed
-from .structure import Channel, ModelError, Structure, Time
+from .structure import AnyPairing, Channel, ModelError, Structure, Time
 
 MAX_CHANGES = 12
 MAX_PINS = 4
@@ -39,8 +43,20 @@ class Actuator(Section):
     high: Amount | None = None
 
 
+class Plan(Section):
+    """What was chosen for the blanks of a scenario, when its plant was adopted or last retuned for.
+
+    Each loop of `pairing` takes a unit set-point step in turn. Then a step of size `load`, if there is one,
+    is added to the first loop's input.
+    """
+
+    pairing: AnyPairing
+    time_per_step: Positive
+    load: Amount | None = None
+
+
 class Scenario(Section):
-    """Without `changes`, each loop's set-point takes a unit step in turn; without a `horizon`, one is chosen.
+    """Without `changes` or without a `horizon`, the `plan` gives them.
 
     The true plant is `true_plant`, or the model if that is empty, with `error` in every element; with
     `opposed`, the elements that no loop pairs get the opposite error. `noise` holds standard deviations.
@@ -54,6 +70,11 @@ class Scenario(Section):
     true_plant: str = ""
     error: ModelError = ModelError()
     opposed: bool = False
+    plan: Plan | None = None
+
+    @property
+    def needs_plan(self) -> bool:
+        return self.plan is None and (self.changes is None or self.horizon is None or self.opposed)
 
     @field_validator("true_plant")
     @classmethod
@@ -64,6 +85,7 @@ class Scenario(Section):
 
     def resized(self, outputs: int, inputs: int) -> Self:
         fitted = {
+            "plan": self.plan if self.plan and fits(self.plan.pairing, outputs, inputs) else None,
             "noise": (*self.noise, *[0.0] * outputs)[:outputs],
             "actuators": (*self.actuators, *[Actuator()] * inputs)[:inputs],
             "changes": self.changes
@@ -80,18 +102,36 @@ class Pin(Section):
     control: Control
 
 
-class Bench(Section):
-    """The pinned designs, the uncertainty that robustness is judged against, and the loop being edited."""
+def usual_weight(model: TransferMatrix) -> str:
+    """An error of 20 % when slow and 50 % when fast (Chuong et al.), rising where dead time tells."""
+    dead_times = [entry.delay for entry in model.entries if entry.delay > 0]
+    time = min(dead_times, default=default_filter_time(model))
+    return f"({time:.4g}*s + 0.2)/({2 * time:.4g}*s + 1)"
 
+
+class ChosenBench(Chosen):
+    weight: Annotated[str, Field(max_length=80)]
+
+
+class Bench(Automatic):
+    """The pinned designs, the uncertainty that robustness is judged against, and the loop being edited.
+
+    With `scaled`, S and T are drawn free of the outputs' units.
+    """
+
+    RULES: ClassVar = {"weight": usual_weight}
+
+    chosen: ChosenBench | None = None
     pins: Annotated[tuple[Pin, ...], Field(max_length=MAX_PINS)] = ()
-    weight: str = "(s + 0.2)/(2*s + 1)"
-    uncertainty: Literal["full", "diagonal"] = "full"
+    weight: str = ""
+    uncertainty: Literal["full", "diagonal"] = "diagonal"
+    scaled: bool = True
     loop: Channel = 0
 
     @field_validator("weight")
     @classmethod
     def _is_one_element(cls, text: str) -> str:
-        if parsed(text).shape != (1, 1):
+        if text and parsed(text).shape != (1, 1):
             raise InputError(
                 "The weight is one transfer function, used for every output. Remove the brackets."
             )

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator
 
 from ..models.catalogue import DEFAULT
+from .automatic import Automatic
 from .base import Section
 from .control import Control
 from .display import Display
@@ -39,7 +40,8 @@ class Study(Section):
     @classmethod
     def _fits_the_plant(cls, value: Any, info: ValidationInfo) -> Any:
         if isinstance(value, Section) and "plant" in info.data:
-            return value.resized(*info.data["plant"].shape)
+            plant = info.data["plant"]
+            return (value.for_plant(plant) if isinstance(value, Automatic) else value).resized(*plant.shape)
         return value
 
 

@@ -1,25 +1,8 @@
-"""Controllers for a plant: by hand, by the papers' rules, and by search."""
+"""Tuning rules and searches: plain functions from a plant and numbers to a controller."""
 
-from .best import needs_search, optimize, robustness_of, search_best
 from .fopi import Fopi, tune_fopi
-from .methods import METHODS, design, knobs
-from .result import Block, Design, Knob, Method, Reduction
+from .pid import Pid
 from .search.explore import Optimum
+from .search.optimize import optimize
 
-__all__ = [
-    "METHODS",
-    "Block",
-    "Design",
-    "Fopi",
-    "Knob",
-    "Method",
-    "Optimum",
-    "Reduction",
-    "design",
-    "knobs",
-    "needs_search",
-    "optimize",
-    "robustness_of",
-    "search_best",
-    "tune_fopi",
-]
+__all__ = ["Fopi", "Optimum", "Pid", "optimize", "tune_fopi"]

@@ -10,7 +10,7 @@ plant's phase falls, the paper's conditions (3) to (5) have exactly one solution
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real as Number
 
@@ -21,15 +21,9 @@ from ..errors import InputError
 from ..models import Expr, Real, TransferMatrix, at_zero, polynomial, require_matrix, vanishes
 from ..stability import loop_stability, unstable_poles
 from . import sampling
-from .defaults import slowed_until_robust
-from .loops import BY_HAND, Problem
-from .result import LARGEST, Block, Design, Knob, Method, Values, rounded, scale_knob
+from .loops import USE_A_PID
+from .result import LARGEST, rounded
 
-FORM = r"c_i(s) = k_p\left(1 + \frac{k_i}{s^{\mu}}\right)"
-CONDITIONS = (
-    r"|L(j\omega_c)| = 1,\quad \arg L(j\omega_c) = \varphi_m - 180^\circ,\quad "
-    r"\left.\frac{d \arg L(j\omega)}{d\omega}\right|_{\omega_c} = 0"
-)
 MARGINS = (70.0, 60.0, 45.0, 30.0)  # the default is the first that can be met
 
 
@@ -142,7 +136,7 @@ class _Element:
             for near in (rounded(found[0]) for found in nearest[:6]):
                 if (found := self.solve(near, other)) and self.holds(found):
                     return f"All three can be met at a crossover of {near:g} with a margin of {other:.4g}°."
-        return f"No other crossover will do either. {BY_HAND}"
+        return f"No other crossover will do either. {USE_A_PID}"
 
     def holds(self, found: Fopi) -> bool:
         return loop_stability(self.model, TransferMatrix([[found.expr]])).stable is not False
@@ -152,7 +146,8 @@ _element = lru_cache(maxsize=32)(_Element)
 
 
 @lru_cache(maxsize=256)
-def _tuned(plant: Expr, crossover: float, margin: float) -> Fopi:
+def flat_phase_pi(plant: Expr, crossover: float, margin: float) -> Fopi:
+    """`tune_fopi` for one element and numbers that have been checked."""
     element = _element(plant)
     with np.errstate(all="ignore"):
         found = element.solve(crossover, margin)
@@ -162,10 +157,34 @@ def _tuned(plant: Expr, crossover: float, margin: float) -> Fopi:
 
 
 def tune_fopi(P: TransferMatrix, crossover: float, phase_margin: float) -> Fopi:
-    """The kp (1 + ki / s^order) that gives P this crossover and phase margin (degrees), with a flat phase.
+    """The fractional PI, kp (1 + ki / s^order), for a crossover, a phase margin and a flat phase there.
 
-    kp takes the sign that the plant needs. If the three conditions cannot be met by a stable loop, the
-    `InputError` says why, and what can be met.
+    These are the three conditions of Muresan et al. kp takes the sign that the plant needs.
+
+    Parameters
+    ----------
+    P : TransferMatrix
+        One element.
+    crossover : float
+        Where the loop's gain is 1, in radians per time unit.
+    phase_margin : float
+        In degrees.
+
+    Returns
+    -------
+    Fopi
+        With `kp`, `ki` and `order`, and the controller as `expr`.
+
+    Raises
+    ------
+    InputError
+        If no stable loop meets all three. It says why, and what can be met.
+
+    Examples
+    --------
+    >>> pi = core.tune_fopi(core.parse("2.49/(178.8*s^2+26.74*s+1)"), crossover=0.03, phase_margin=70)
+    >>> round(pi.kp, 3), round(pi.ki, 4), round(pi.order, 3)
+    (0.302, 0.0245, 1.166)
     """
     plant = require_matrix(P, "plant")
     if plant.shape != (1, 1):
@@ -178,72 +197,16 @@ def tune_fopi(P: TransferMatrix, crossover: float, phase_margin: float) -> Fopi:
         raise InputError("The phase margin must lie between 0 and 180 degrees.")
     if vanishes(plant[0, 0]):
         raise InputError("The element is zero, so no controller gives it a crossover. Choose another one.")
-    return _tuned(plant[0, 0], float(crossover), float(phase_margin))
+    return flat_phase_pi(plant[0, 0], float(crossover), float(phase_margin))
 
 
-def _specification(loop: int, seen: Expr) -> tuple[float, float]:
+def workable_specification(seen: Expr) -> tuple[float, float]:
+    """A crossover and a phase margin that give this element a calm, quick loop with a flat phase."""
     for margin in MARGINS:
         with np.errstate(all="ignore"):
             if found := _element(seen).workable(margin):
                 return min(found, key=lambda pair: pair[1])[0], margin
     raise InputError(
-        f"In loop {loop + 1} no crossover has a flat phase and a stable loop under a fractional PI, which "
-        f"needs a plant whose phase falls and that takes no phase lead. {BY_HAND}"
+        "No crossover has a flat phase and a stable loop under a fractional PI, which "
+        f"needs a plant whose phase falls and that takes no phase lead. {USE_A_PID}"
     )
-
-
-def _defaults(problem: Problem) -> list[Knob]:
-    loops = problem.loops()
-    loops.require_usable()
-    wanted = {i: _specification(i, seen) for i, seen in loops.elements.items()}
-
-    def knobs_at(slower: float) -> list[Knob]:
-        found = []
-        for i, (crossover, margin) in wanted.items():
-            speed = scale_knob("crossover", i, "Crossover", rounded(crossover / slower, 2), 5.0)
-            found += [
-                replace(
-                    speed, main=True, unit="frequency", help="Where the loop's gain is 1. Higher is faster."
-                ),
-                Knob(
-                    "margin", i, "Phase margin", margin, 20, 100, main=True, unit="degrees", least=1, most=179
-                ),
-            ]
-        return found
-
-    return slowed_until_robust(problem, knobs_at, _build)
-
-
-def _build(problem: Problem, values: Values) -> Design:
-    loops, blocks = problem.loops(), []
-    for i, seen in loops.elements.items():
-        try:
-            found = _tuned(seen, values.number("crossover", i), values.number("margin", i))
-        except InputError as error:
-            raise InputError(f"Loop {i + 1}. {error}") from None
-        settings = (("kp", found.kp), ("ki", found.ki), ("μ", found.order))
-        blocks.append(Block(f"Controller {i + 1}", found.expr, i, settings))
-    alone = (
-        "Each loop meets the conditions by itself; interaction moves its margin once the others are closed."
-    )
-    return Design(
-        loops.whole([block.expr for block in blocks]),
-        (*blocks, *loops.blocks),
-        (loops.form, FORM),
-        loops.notes + (() if loops.decoupler.exact or len(blocks) == 1 else (alone,)),
-    )
-
-
-METHODS = (
-    Method(
-        "fopi",
-        "Fractional PI with a flat phase (Muresan)",
-        "Choose each loop's crossover and phase margin; the overshoot then hardly changes with the gain.",
-        "Three conditions fix the three parameters. The loop $L$, which is the controller times what it sees "
-        r"behind the pairing and decoupler, crosses over at $\omega_c$ with the margin $\varphi_m$, and its "
-        "phase is flat there, so that a change in the plant's gain leaves the margin almost as it was.",
-        (FORM, CONDITIONS),
-        _defaults,
-        _build,
-    ),
-)

@@ -2,19 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import combinations
 
-from ..decoupling import Decoupler, Kind
+from ..decoupling import Decoupler
 from ..errors import InputError
 from ..lazy import lazy
-from ..models import ONE, ZERO, Expr, TransferMatrix, at_zero, relative_order, vanishes
+from ..models import ZERO, Expr, TransferMatrix, at_zero, relative_order, vanishes
 from ..stability import stability
-from ..study.control import Best
-from ..study.structure import Structure
-from .result import Block
 
-BY_HAND = "Tune a PID by hand, or use the best design."
+USE_A_PID = "Use an optimised PID instead, or search for the best design."
 SINGULAR = (
     "The plant's steady-state gain is singular, so no controller can hold every set-point. "
     "Leave out an output, or check the model."
@@ -60,35 +56,6 @@ class Loops:
             )
         return ""
 
-    @property
-    def form(self) -> str:
-        between = "" if self.decoupler.kind == "none" else r"D(s)\,"
-        return rf"u = {between}\mathrm{{diag}}\big(c_i(s)\big)\,(r - y)"
-
-    @lazy
-    def blocks(self) -> tuple[Block, ...]:
-        """The decoupler's elements, ones and zeros aside."""
-        if self.decoupler.kind == "none":
-            return ()
-        return tuple(
-            Block(f"Decoupler D{i + 1}{j + 1}", entry)
-            for i, row in zip(self.outputs, self.decoupler.blocks.rows, strict=False)
-            for j, entry in zip(self.outputs, row, strict=False)
-            if not entry.is_zero and (i != j or entry != ONE)
-        )
-
-    @lazy
-    def notes(self) -> tuple[str, ...]:
-        pairs = ", ".join(
-            f"y{i + 1} with u{j + 1}" for i, j in enumerate(self.decoupler.pairing) if j is not None
-        )
-        idle = [f"y{i + 1}" for i in range(self.plant.shape[0]) if i not in self.outputs]
-        return (
-            *([f"The loops pair {pairs}."] if self.plant.shape != (1, 1) else []),
-            *([f"No input is left to control {' or '.join(idle)}."] if idle else []),
-            *(f"Decoupler: {repair.action}" for repair in self.decoupler.repairs),
-        )
-
     def whole(self, controllers: Sequence[Expr]) -> TransferMatrix:
         """The matrix from every error to every plant input, given one controller for each loop."""
         own = dict(zip(self.outputs, controllers, strict=True))
@@ -110,28 +77,10 @@ class Loops:
 def require_settling(plant: TransferMatrix, method: str) -> None:
     """Refuse a plant that a method based on an open-loop model cannot handle."""
     if any(at_zero(entry).order < 0 for entry in plant.entries):
-        raise InputError(f"{method} needs a plant that settles, and this one integrates. {BY_HAND}")
+        raise InputError(f"{method} needs a plant that settles, and this one integrates. {USE_A_PID}")
     if stability(plant).stable is False:
-        raise InputError(f"{method} needs a stable plant, and this one is unstable. {BY_HAND}")
+        raise InputError(f"{method} needs a stable plant, and this one is unstable. {USE_A_PID}")
     if any(relative_order(entry) < 0 for entry in plant.entries):
         raise InputError(
             f"{method} needs a proper plant. Add the lag that limits its gain at high frequency."
         )
-
-
-@dataclass(frozen=True)
-class Problem:
-    """Everything that a method's defaults may depend on."""
-
-    plant: TransferMatrix
-    structure: Structure
-    best: Best | None = None
-
-    def loops(self, kind: Kind | None = None) -> Loops:
-        """The loops behind the study's decoupler, or behind one of another kind with the same options."""
-        return _arranged(self.plant, self.structure, kind or self.structure.decoupler)
-
-
-@lru_cache(maxsize=32)
-def _arranged(plant: TransferMatrix, structure: Structure, kind: Kind) -> Loops:
-    return Loops(plant, structure.design(plant, kind))

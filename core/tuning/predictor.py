@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..models import ONE, ZERO, Expr, TransferMatrix, delay
-
-SMITH = r"c_i(s) = \frac{g_{ci}(s)}{1 + g_{ci}(s)\,\bar q_{io}(s)\,(1 - e^{-\theta_i s})}"
+from ..models import ONE, ZERO, Expr, S, TransferMatrix, delay, polynomial
+from .reduction import Reduced
 
 
 def with_predictor(primary: Expr, model: Expr) -> Expr:
@@ -22,3 +21,11 @@ def nominal_loop(primaries: Sequence[Expr], models: Sequence[Expr]) -> TransferM
             for c, q in zip(primaries, models, strict=True)
         ]
     )
+
+
+def fsdsp_controller(model: Reduced, tau_c: float) -> Expr:
+    """Chuong's table 1: the primary controller that gives 1/(tau_c s + 1), squared for two lag terms."""
+    controller = model.expr.undelayed() ** -1 / (tau_c * S)
+    if model.form == "second":
+        controller /= 2 * polynomial([(1.0, tau_c / 2), (0.0, 1.0)])
+    return controller

@@ -8,11 +8,14 @@ moderate sensitivity peak. A second round retunes each loop with the others clos
 import itertools
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from ..models import Complex, Real, TransferMatrix, longest_delay
+from ..stability import loop_stability
 from . import sampling
+from .loops import Loops
 from .pid import FILTER, Pid
 from .result import rounded
 
@@ -130,3 +133,22 @@ def tunings(seen: TransferMatrix) -> Iterator[list[Pid]]:
         for found in rounds:
             pids = [pid or Pid(1.0, 1 / loops.low) for pid in found]
             yield [Pid(rounded(pid.kp), rounded(pid.ti), rounded(pid.td)) for pid in pids]
+
+
+NOT_FOUND = (
+    "No stable starting tuning was found for these loops. "
+    "Try another pairing or decoupler, or the best design, which can use every input for every output."
+)
+
+
+@lru_cache(maxsize=32)
+def starting_tuning(loops: Loops) -> tuple[tuple[Pid, ...], str]:
+    """One PID for each loop, verified to be stable; else the first guess, with the reason."""
+    tried: list[list[Pid]] = []
+    for pids in tunings(loops.seen):
+        if loops.obstacle:
+            return tuple(pids), loops.obstacle
+        if pids not in tried and loop_stability(loops.plant, loops.whole([p.expr for p in pids])).stable:
+            return tuple(pids), ""
+        tried.append(pids)
+    return tuple(tried[0]), NOT_FOUND

@@ -11,7 +11,7 @@ from components.server import files, jobs
 from components.server.request_context import RequestContext, handling
 from components.views import VIEWS
 from core.study import from_file, from_link, to_link
-from core.study.guide import at_step
+from core.study.steps import at_step
 
 FOLDER = Path(__file__).parent / "version1"
 CASES = json.loads((FOLDER / "drawn.json").read_bytes())

@@ -32,6 +32,10 @@ def typed(plant, controller, **changes):
     return study.changed({"control": study.control.set("controller", None, controller)})
 
 
+def in_turn(time):
+    return [{"channel": 0}, {"channel": 1, "time": time}]
+
+
 def trial_of(study):
     return evaluate(study.plant.model, study.structure, study.control, study.scenario)
 
@@ -47,8 +51,9 @@ def test_the_time_axis_holds_still_while_tuning():
     study = Study()
     moved = study.changed({"control": study.control.set("ti", 0, 500.0), "structure.decoupler": "static"})
     assert trial_of(moved).run.t[-1] == trial_of(study).run.t[-1]
-    halves = schedule(study.plant.model, study.scenario.changed({"horizon": 80}))
-    assert [(change.channel, change.time) for change in halves.changes] == [(0, 0), (1, 40)]
+    thirds = schedule(study.plant.model, study.scenario.changed({"horizon": 90}))
+    found = [(change.signal, change.channel, change.time) for change in thirds.changes]
+    assert found == [("setpoint", 0, 0), ("setpoint", 1, 30), ("load", 0, 60)]
 
 
 def test_the_true_plant_differs_as_asked():
@@ -71,7 +76,9 @@ def test_the_controller_is_designed_for_the_model_and_judged_on_the_true_plant()
 
 def test_limits_are_taken_around_the_operating_point():
     heater = {"start": 30, "low": 0, "high": 30.5}
-    study = typed("1/(s+1)", "1+1/s", scenario__actuators=[heater], scenario__horizon=10)
+    study = typed(
+        "1/(s+1)", "1+1/s", scenario__actuators=[heater], scenario__horizon=10, scenario__changes=[{}]
+    )
     run = trial_of(study).run
     np.testing.assert_allclose(run.y[:, 0], -0.5 * np.expm1(-run.t), atol=1e-4)
     assert "on a limit" in response.verdict(study)[0].text
@@ -81,7 +88,12 @@ def test_limits_are_taken_around_the_operating_point():
 
 
 def test_a_runaway_is_drawn_until_it_is_plain_whichever_step_starts_it():
-    study = typed("[1/(s+1), 0; 0, 1/(s-1)]", "[1, 0; 0, 0.5]", scenario__horizon=10_000)
+    study = typed(
+        "[1/(s+1), 0; 0, 1/(s-1)]",
+        "[1, 0; 0, 0.5]",
+        scenario__horizon=10_000,
+        scenario__changes=in_turn(5000),
+    )
     run = trial_of(study).run
     assert 5000 < run.t[-1] < 5050
     assert run.y[-1] == pytest.approx([0.5, np.expm1((run.t[-1] - 5000) / 2)], rel=1e-4)
@@ -107,6 +119,7 @@ def test_a_limit_that_spoils_the_decoupling_is_told_and_counted():
     heaters = [{"low": 0}, {"low": 0}]
     plant = "[2, 1; 1, 2]*exp(-s)/(5s+1)"
     study = study_of(plant, structure__decoupler="simplified", scenario__actuators=heaters)
+    study = study.changed({"scenario.changes": in_turn(40), "scenario.horizon": 80})
     first = trial_of(study).run.y[:1500, 0].max()
     assert trial_of(study).interaction[1] == pytest.approx(first / 2, abs=1e-3)  # g21/g11: u2 cannot fall
     assert "u2 is on a limit for 50% of the run" in response.verdict(study)[0].text
@@ -139,7 +152,12 @@ def test_pins_keep_their_design_and_travel_in_the_link():
 
 
 def test_editing_a_change_keeps_the_others():
-    study = conditions.set_change(study_of("[1, 0; 0, 1]/(s+1)", scenario__horizon=40), "sine", 1, "shape")
+    study = conditions.set_change(
+        study_of("[1, 0; 0, 1]/(s+1)", scenario__horizon=40, scenario__changes=in_turn(20)),
+        "sine",
+        1,
+        "shape",
+    )
     study = conditions.add_change(study, None)
     found = [(c.signal, c.shape, c.time) for c in study.scenario.changes]
     assert found == [("setpoint", "step", 0), ("setpoint", "sine", 20), ("load", "step", 30)]

@@ -13,7 +13,7 @@ from core.examples import EXAMPLES
 from core.examples.example import trial_of
 from core.examples.muresan import PRINTED, WRONG
 from core.study import Study, from_link, to_link
-from core.study.guide import at_step
+from core.study.steps import at_step
 from pages import all_pages
 
 from ..export.readers import run_python

@@ -10,7 +10,7 @@ from core.export import Labels, check, default_sample_time, discretize, script, 
 from core.models.catalogue import CATALOGUE
 from core.simulation import Loop
 from core.study import Plant, Study
-from core.tuning import design
+from core.study.design import design
 
 from .readers import run_python
 

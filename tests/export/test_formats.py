@@ -15,7 +15,7 @@ from core.export.oustaloup import oustaloup
 from core.models import TransferMatrix, delay, lag
 from core.models.catalogue import CATALOGUE
 from core.study import Plant, Study
-from core.tuning import design
+from core.study.design import design
 
 from .readers import read_matlab, run_python
 

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from core import input_bounds
-from core.study import Study
+from core.study import Study, completed
 from pages import all_pages
 
 from ..servers import serve, wait_for
@@ -40,7 +40,7 @@ def test_a_refused_edit_changes_nothing_and_stops_no_other(server):
         "edits"
     ]
     assert bad["position"] == 8 and "error" not in good
-    assert client.study == Study().changed({"display.end_time": 16.7})
+    assert client.study == completed(Study().changed({"display.end_time": 16.7}))
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,8 @@ def test_a_refused_edit_changes_nothing_and_stops_no_other(server):
 def test_limits_hold_whatever_the_browser_sends(server, change, message):
     client = Client(server.url)
     outcome = client.sync(change)["edits"][0]
-    assert re.search(message, outcome["error"]) and "fault" not in outcome and client.study == Study()
+    assert re.search(message, outcome["error"]) and "fault" not in outcome
+    assert client.study == completed(Study())
 
 
 def test_requests_and_uploads_are_bounded(server):

@@ -10,18 +10,20 @@ from pathlib import Path
 import pytest
 
 from core import InputError, input_bounds
-from core.study import Attachment, Study, codec, from_file, from_link, to_file, to_link
+from core.study import Attachment, Study, completed, from_file, from_link, to_file, to_link
 
 FROZEN = Path(__file__).parent / "frozen"
 RECORD = b"t,u,y\n0,0,0\n1,1,0.5\n"
-STUDY = Study(title="Größe α", notes="Two\nlines").changed(
-    {"identification.record": Attachment.of("r.csv", RECORD)}
+STUDY = completed(
+    Study(title="Größe α", notes="Two\nlines").changed(
+        {"identification.record": Attachment.of("r.csv", RECORD)}
+    )
 )
 FILES = {STUDY.identification.record.digest: RECORD}
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 1500))
 
 
-def link_of(data, version=1):
+def link_of(data, version=2):
     return f"v{version}." + base64.urlsafe_b64encode(zlib.compress(data)).decode().rstrip("=")
 
 
@@ -38,20 +40,22 @@ def test_a_link_spells_out_every_field_and_leaves_out_the_record():
     assert Attachment.proof_of(RECORD).encode() not in data
 
 
-def test_version_1_means_what_it_meant():
-    """Never edit the link or the file. A field added later goes into meaning.json with its default, which
-    from then on cannot change either."""
-    meaning = json.loads((FROZEN / "meaning.json").read_bytes())
-    study, files = from_file((FROZEN / "v1.fracloop.json").read_bytes())
-    assert from_link((FROZEN / "v1.link").read_text()).model_dump(mode="json") == meaning
-    assert study.model_dump(mode="json") == meaning and list(files.values()) == [RECORD]
+def holds(data, frozen):
+    """Whether everything frozen is still there. Fields may have been added beside it."""
+    if isinstance(frozen, dict):
+        return all(holds(data[key], value) for key, value in frozen.items())
+    if isinstance(frozen, list):
+        return len(data) == len(frozen) and all(map(holds, data, frozen))
+    return data == frozen
 
 
-def test_migrations_run_in_order(monkeypatch):
-    monkeypatch.setattr(codec, "VERSION", 3)
-    steps = {1: lambda data: {"heading": data["name"]}, 2: lambda data: {"title": data["heading"]}}
-    monkeypatch.setattr(codec, "MIGRATIONS", steps)
-    assert from_link(link_of(b'{"name": "Old"}')).title == "Old"
+@pytest.mark.parametrize("version", sorted(path.stem for path in FROZEN.glob("v*.link")))
+def test_a_sample_of_each_format_opens_whole(version):
+    """Never edit the samples. `tests/compatibility` checks what they draw."""
+    content = (FROZEN / f"{version}.fracloop.json").read_bytes()
+    study, files = from_file(content)
+    assert from_link((FROZEN / f"{version}.link").read_text()) == study and list(files.values()) == [RECORD]
+    assert holds(study.model_dump(mode="json"), json.loads(content)["study"])
 
 
 @pytest.mark.parametrize(
@@ -63,7 +67,7 @@ def test_migrations_run_in_order(monkeypatch):
         (link_of(b"{}", 99), "newer fracloop"),
         (link_of(b"[" * 100_000), "damaged"),
         (link_of(b'{"plant": {"text": "1/"}}'), "cannot be used"),
-        ("v1." + "A" * 10**6, "200 kB"),
+        ("v1." + "A" * 10**6, "400 kB"),
     ],
     ids=range(7),
 )
@@ -148,16 +152,20 @@ def mutated(document, chance):
     return document
 
 
-def test_any_link_or_file_gives_a_study_or_an_input_error():
+@pytest.mark.parametrize("version", [1, 2])
+def test_any_link_or_file_gives_a_study_or_an_input_error(version):
     chance, document, read = random.Random(2), json.loads((FROZEN / "v1.fracloop.json").read_bytes()), 0
-    for _ in range(ROUNDS):
+    if version == 2:
+        document = json.loads(to_file(*from_file(json.dumps(document).encode())))
+    rounds = ROUNDS // 5 if version == 1 else ROUNDS  # a migration tunes the controller
+    for _ in range(rounds):
         try:
             if chance.random() < 0.7:
-                study = from_link(link_of(json.dumps(mutated(document["study"], chance)).encode()))
+                study = from_link(link_of(json.dumps(mutated(document["study"], chance)).encode(), version))
             else:
                 study = from_file(json.dumps(mutated(document, chance)).encode())[0]
         except InputError:
             continue
-        assert from_link(to_link(study)) == study
+        assert from_link(to_link(study)) == completed(study)
         read += 1
-    assert read > ROUNDS / 50
+    assert read > rounds / 50

@@ -6,8 +6,8 @@ from core import closed_loop, parse
 from core.models import TransferMatrix, lag
 from core.models.catalogue import CATALOGUE
 from core.study.control import Control
+from core.study.design import design
 from core.study.structure import Structure
-from core.tuning import design
 from tests.reference import cases, times
 
 # The least-squares fit to a measured test of the two-heater Temperature Control Lab.

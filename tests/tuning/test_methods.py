@@ -5,13 +5,14 @@ import pytest
 
 from core import InputError, closed_loop, parse
 from core.decoupling import KINDS
+from core.methods import METHODS
 from core.models import TransferMatrix, at_zero, lag, relative_order
 from core.models.catalogue import CATALOGUE
 from core.stability import loop_stability
 from core.study import Study, from_link, to_link
-from core.study.control import Control, MethodKey
+from core.study.control import Control
+from core.study.design import design, knobs
 from core.study.structure import Structure
-from core.tuning import METHODS, design, knobs
 
 from .cases import THREE_BY_THREE, TWO_HEATERS, WIDE, control, dense_peaks, designed, plant, random_plant
 
@@ -23,10 +24,6 @@ def assert_sound(model, controller):
     assert loop_stability(model, controller).stable
     assert all(relative_order(entry) >= 0 and entry.delay >= 0 for entry in controller.entries)
     assert min(at_zero(entry).order for entry in controller.entries) < 0
-
-
-def test_the_study_knows_every_method():
-    assert set(MethodKey.__args__) == set(METHODS)
 
 
 @pytest.mark.parametrize("method", RULES)
@@ -125,7 +122,7 @@ def test_a_hopeless_plant_keeps_its_knobs_and_gets_a_warning(text, reason, metho
 @pytest.mark.parametrize("method", ["imc-pid", "f-sdsp", "sdsp", "imc", "inverted-imc"])
 @pytest.mark.parametrize(("text", "reason"), [("exp(-s)/s", "integrates"), ("1/(s-1)", "unstable")])
 def test_model_based_methods_refuse_a_plant_that_does_not_settle(method, text, reason):
-    with pytest.raises(InputError, match=f"{reason}. Tune a PID by hand"):
+    with pytest.raises(InputError, match=f"{reason}. Use an optimised PID"):
         designed(text, method)
 
 
@@ -182,4 +179,4 @@ def test_settings_belong_to_their_method_and_travel_in_a_link():
     assert both.reset().changed({"method": "pid"}).values() == {("kp", 0): 1.0, ("kp", 1): 2.5}
     assert both.set("tau_c", 0, None) == both.reset()
     assert [s.loop for s in both.resized(1, 1).settings] == [0, 0]
-    assert from_link(to_link(Study(control=both))).control == both
+    assert from_link(to_link(Study(control=both))).control.settings == both.settings

@@ -33,8 +33,8 @@ def test_ramzi_table_2():
     first, second = parameters(
         designed("aerothermic", "imc-pid", structure, beta=[17.035, 0.3003], terms=["pid", "pi"])
     )
-    assert first == pytest.approx({"Kp": 1.9812, "Ki": 0.0527, "Kd": 6.288}, rel=1e-3)
-    assert second == pytest.approx({"Kp": 1.3633, "Ki": 0.7063, "Kd": 0}, rel=1e-4)
+    assert [first[name] for name in ("Kp", "Ki", "Kd")] == pytest.approx([1.9812, 0.0527, 6.288], rel=1e-3)
+    assert [second[name] for name in ("Kp", "Ki", "Kd")] == pytest.approx([1.3633, 0.7063, 0], rel=1e-4)
 
 
 def test_ramzi_warns_below_the_least_beta():

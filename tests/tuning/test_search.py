@@ -8,8 +8,10 @@ from core.models import at_zero, relative_order
 from core.stability import loop_stability
 from core.study import Plant, Study, from_link, to_link
 from core.study.control import Control
+from core.study.design import design
+from core.study.search import needs_search, search_best
 from core.study.structure import Structure
-from core.tuning import design, needs_search, sampling, search_best
+from core.tuning import sampling
 from core.tuning.search.family import NAMES, RHO, Parameters
 from core.tuning.search.peak_limits import Limits
 from core.tuning.search.surrogate import Surrogate
@@ -125,7 +127,7 @@ def test_the_stored_design_reopens_from_a_link_and_can_be_edited():
     edited = design(model, Structure(), stored.set("ki_1", 0, 2 * gain.value))
     assert at_zero(edited.controller[0, 0]).coefficient == pytest.approx(2 * gain.value)
     assert "edited" in edited.warnings[0]
-    assert "before the plant was changed" in design(model * 2, Structure(), stored).warnings[0]
+    assert design(model * 2, Structure(), stored).outdated and not found.outdated
     assert stored.resized(2, 2).best is None
 
 

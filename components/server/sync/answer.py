@@ -9,9 +9,11 @@ import orjson
 
 from core import InputError
 from core.cpu_budget import time_limit
-from core.study import Attachment, Study, from_file, from_link, to_link
+from core.examples import EXAMPLES
+from core.study import Attachment, Study, completed, from_file, from_link, to_link
+from core.study.codec import VERSION
 
-from ...bindings import Download, Goto, apply, href
+from ...bindings import LESSON, Download, Goto, apply, href
 from ...views import VIEWS, View
 from .. import cache, files, jobs
 from ..request_context import RequestContext, handling
@@ -42,11 +44,9 @@ class _Exchange:
         self.upload = upload
         self.reply: dict[str, Any] = {}
         try:
-            self.study = from_link(link) if link else Study()
-            self.link = link if link[-1:].isalnum() else to_link(self.study)
+            self.study, self.link = _opened(link)
         except InputError as error:
-            self.study = Study()
-            self.link = to_link(self.study)
+            self.study, self.link = _opened("")
             self.reply["damaged"] = f"{error} The default study is shown instead."
 
     def run(self, message: Message) -> dict[str, Any]:
@@ -84,6 +84,7 @@ class _Exchange:
             data = outcome.content.encode() if isinstance(outcome.content, str) else outcome.content
             return {"download": {"name": outcome.name, "mime": outcome.mime, "content": _base64(data)}}
         study = outcome.study if isinstance(outcome, Goto) else outcome
+        study = completed(study)
         self.link, self.study = to_link(study), study
         return {"keep": kept} | ({"goto": href(outcome.path)} if isinstance(outcome, Goto) else {})
 
@@ -92,6 +93,23 @@ class _Exchange:
         if key == shown:
             return {"key": key}
         return {"key": key, "content": orjson.Fragment(cache.remember(key, lambda: view.content(self.study)))}
+
+
+def _opened(link: str) -> tuple[Study, str]:
+    """The completed study of a link, and the link that spells it out."""
+    if not link.startswith(f"v{VERSION}."):
+        link = _spelled_out(link)
+    study = from_link(link)
+    whole = completed(study)
+    return whole, link if whole is study and link[-1].isalnum() else to_link(whole)
+
+
+@cache.cached
+def _spelled_out(link: str) -> str:
+    """A new study, a lesson by its name, and a link of an older format each take some tuning: once only."""
+    if link.startswith(LESSON) and (example := EXAMPLES.get(link.removeprefix(LESSON))):
+        return to_link(example.study())
+    return to_link(from_link(link) if link else Study())
 
 
 def _guarded(step: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:

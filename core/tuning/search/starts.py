@@ -8,17 +8,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...decoupling import Kind
+from ...decoupling import Kind, decouple
 from ...errors import InputError
-from ...interaction.pairing import fits
+from ...interaction.pairing import Pairing, fits, recommended_pairing
 from ...models import Real, TransferMatrix, relative_order
 from ...robustness import BAND, largest_gain, peaks, sensitivities
 from ...stability import stability
-from ...study.structure import Structure
 from .. import sampling
-from ..by_hand import starting_tuning
-from ..loops import SINGULAR, Problem, is_singular
+from ..loops import SINGULAR, Loops, is_singular
 from ..result import rounded
+from ..start import starting_tuning
 from .family import KD, KI, KP, TF, Parameters
 from .peak_limits import Limits
 
@@ -34,8 +33,10 @@ class Start:
     decentralised: bool
 
 
-def _start(plant: TransferMatrix, structure: Structure, kind: Kind) -> Start | None:
-    loops = Problem(plant, structure).loops(kind)
+def _start(plant: TransferMatrix, kind: Kind, pairing: Pairing | None = None) -> Start | None:
+    loops = Loops(
+        plant, decouple(plant, kind, pairing=pairing or recommended_pairing(plant), unit_diagonal=True)
+    )
     pids, failure = starting_tuning(loops)
     if failure:
         return None
@@ -64,14 +65,14 @@ def starts(plant: TransferMatrix) -> tuple[Start, ...]:
         raise InputError("The plant is improper. Add the lag that limits its gain at high frequency.")
     if is_singular(plant):
         raise InputError(SINGULAR)
-    found = [_start(plant, Structure(), "none")]
+    found = [_start(plant, "none")]
     if inputs > 1:
         with suppress(InputError):
-            found.append(_start(plant, Structure(), "static"))
+            found.append(_start(plant, "static"))
     pairings = (p for p in itertools.permutations(range(inputs), outputs) if fits(p, outputs, inputs))
     for pairing in itertools.islice(pairings, OTHER_PAIRINGS):
         if not any(found):
-            found.append(_start(plant, Structure(pairing=pairing), "none"))
+            found.append(_start(plant, "none", pairing))
     if not any(found):
         raise InputError(
             "No PID that stabilises this plant was found, so the search has nowhere to start. "

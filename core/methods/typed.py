@@ -1,15 +1,15 @@
 """Controllers typed as text: one for each loop, or the whole matrix."""
 
 from contextlib import suppress
-from functools import lru_cache
 
 from ..errors import InputError
 from ..input_bounds import MAX_TEXT
 from ..models import TransferMatrix, parse, relative_order
-from .by_hand import starting_tuning
-from .loops import Problem
-from .predictor import SMITH, nominal_loop, with_predictor
-from .result import Block, Design, Knob, Method, Values
+from ..tuning.predictor import nominal_loop, with_predictor
+from .by_hand import failure_warnings, starting_pids
+from .knob import Knob, Values
+from .method import Block, Design, DesignTask, Method, behind_decoupler
+from .smith import SMITH
 
 WHOLE = r"u = C(s)\,(r - y)"
 
@@ -32,17 +32,26 @@ def _improper(controller: TransferMatrix) -> tuple[str, ...]:
     )
 
 
-def _loop_defaults(problem: Problem) -> list[Knob]:
-    loops, found = problem.loops(), []
+def _loop_start(task: DesignTask) -> Values:
+    pids, failure = starting_pids(task.loops())
+    start = Values({("controller", i): pid.expr.text(4) for i, pid in pids.items()})
+    return Values(start | {("failure", None): failure})
+
+
+def _loop_knobs(task: DesignTask, start: Values) -> list[Knob]:
     predictor = "A model with dead time wraps the controller in a Smith predictor. Leave it empty for none."
-    for i, pid in zip(loops.outputs, starting_tuning(loops)[0], strict=True):
-        found.append(Knob("controller", i, "Controller", pid.expr.text(4), main=True, kind="text"))
-        found.append(Knob("model", i, "Predictor's model", "", kind="text", help=predictor))
-    return found
+    return [
+        knob
+        for i in task.loops().outputs
+        for knob in (
+            Knob("controller", i, "Controller", start.text("controller", i), main=True, kind="text"),
+            Knob("model", i, "Predictor's model", "", kind="text", help=predictor),
+        )
+    ]
 
 
-def _per_loop(problem: Problem, values: Values) -> Design:
-    loops = problem.loops()
+def _per_loop(task: DesignTask, values: Values) -> Design:
+    loops = task.loops()
     blocks, primaries, models, controllers = [], [], [], []
     for i in loops.outputs:
         primary, model = values.element("controller", i), values.element("model", i)
@@ -53,49 +62,42 @@ def _per_loop(problem: Problem, values: Values) -> Design:
         primaries.append(primary)
         models += [model] if model else []
         controllers.append(with_predictor(primary, model) if model else primary)
-    controller, failure = loops.whole(controllers), starting_tuning(loops)[1]
-    return Design(
-        controller,
-        (*blocks, *loops.blocks),
-        (loops.form, SMITH) if models else (loops.form,),
-        loops.notes,
-        _improper(controller) + ((failure,) if failure else ()),
-        nominal=nominal_loop(primaries, models) if len(models) == problem.plant.shape[0] else None,
+    return behind_decoupler(
+        loops,
+        controllers,
+        blocks,
+        (SMITH,) if models else (),
+        warnings=_improper(loops.whole(controllers)) + failure_warnings(values),
+        nominal=nominal_loop(primaries, models) if len(models) == task.plant.shape[0] else None,
     )
 
 
-@lru_cache(maxsize=16)
-def _written_start(problem: Problem) -> tuple[str, str]:
-    """The by-hand start as text, and why it is not stable if so.
-
-    It stands behind the study's decoupler if that gives a stable loop and is short enough to write out.
-    """
-    for kind in (None, "static"):
+def _matrix_start(task: DesignTask) -> Values:
+    """The by-hand start as text: behind the chosen decoupler, if that is stable and short enough to write."""
+    for kind in (None, "static", "none"):
         with suppress(InputError):
-            pids, failure = starting_tuning(problem.loops(kind))
-            controller = problem.loops(kind).whole([pid.expr for pid in pids])
-            if not failure and sum(entry.size for entry in controller.entries) < MAX_TEXT / 100:
-                return controller.text(6), ""
-    pids, failure = starting_tuning(problem.loops("none"))
-    return problem.loops("none").whole([pid.expr for pid in pids]).text(6), failure
+            pids, failure = starting_pids(task.loops(kind))
+            controller = task.loops(kind).whole([pid.expr for pid in pids.values()])
+            short = sum(entry.size for entry in controller.entries) < MAX_TEXT / 100
+            if kind == "none" or (short and not failure):
+                return Values({("controller", None): controller.text(6), ("failure", None): failure})
+    raise InputError("No controller could be written out for this plant. Check the model.")
 
 
-def _matrix_defaults(problem: Problem) -> list[Knob]:
+def _matrix_knobs(task: DesignTask, start: Values) -> list[Knob]:
     shape = "A row for each plant input and a column for each output, as in [c11, c12; c21, c22]."
-    text = _written_start(problem)[0]
+    text = start.text("controller")
     return [Knob("controller", None, "Controller matrix", text, main=True, kind="text", help=shape)]
 
 
-def _whole(problem: Problem, values: Values) -> Design:
-    controller, (outputs, inputs) = parse(values.text("controller")), problem.plant.shape
+def _whole(task: DesignTask, values: Values) -> Design:
+    controller, (outputs, inputs) = parse(values.text("controller")), task.plant.shape
     if controller.shape != (inputs, outputs):
         raise InputError(
             f"The controller is {controller.size_text}, but this plant needs a {inputs}×{outputs} one: "
             "a row for each plant input, and a column for each output."
         )
-    warnings = _improper(controller)
-    if values.text("controller") == (start := _written_start(problem))[0] and start[1]:
-        warnings += (start[1],)
+    warnings = _improper(controller) + failure_warnings(values)
     return Design(controller, _element_blocks(controller), (WHOLE,), warnings=warnings)
 
 
@@ -103,22 +105,24 @@ METHODS = (
     Method(
         "typed",
         "Typed, one for each loop",
-        "Type any transfer function for each loop, with or without a Smith predictor.",
+        "Advanced",
         "Write each controller as you would a plant. It acts behind the chosen pairing and decoupler. "
         r"Given a model $\bar q_{io}(s)\,e^{-\theta_i s}$ as well, it becomes the primary controller "
         "$g_{ci}$ of a Smith predictor.",
         (SMITH,),
-        _loop_defaults,
+        _loop_start,
+        _loop_knobs,
         _per_loop,
     ),
     Method(
         "typed-matrix",
         "Typed, the whole matrix",
-        "Type the whole controller, from every error to every plant input.",
+        "Advanced",
         "The matrix is used as it stands: any pairing or decoupler must be written into it.",
         (WHOLE,),
-        _matrix_defaults,
+        _matrix_start,
+        _matrix_knobs,
         _whole,
-        "none",
+        "whole",
     ),
 )
