@@ -8,6 +8,7 @@ from ..input_bounds import MAX_RECORD_BYTES, MAX_RECORD_ROWS
 MAX_COLUMNS = 256
 MAX_CELLS = MAX_RECORD_BYTES // 2  # what the largest text file can hold
 MAX_PREAMBLE = 2_000  # lines above the data
+MAX_VARIABLES, MAX_DEPTH = 5_000, 6  # of a workspace, and of structures and cells within one another
 _REMEDY = "Keep only the columns and the stretch of time that you need."
 
 Cell = str | float
@@ -29,7 +30,7 @@ def check_bytes(size: int) -> None:
         )
 
 
-def check_shape(rows: int, columns: int = 1) -> None:
+def check_shape(rows: int, columns: int = 1, cells: int = 0) -> None:
     if rows > MAX_RECORD_ROWS:
         raise InputError(f"The record has more than {MAX_RECORD_ROWS:,} rows. {_REMEDY}")
     if columns > MAX_COLUMNS:
@@ -37,7 +38,7 @@ def check_shape(rows: int, columns: int = 1) -> None:
             f"The record has more than {MAX_COLUMNS} columns. "
             "Give each signal a column and each sample a row."
         )
-    if rows * columns > MAX_CELLS:
+    if max(cells, rows * columns) > MAX_CELLS:
         raise InputError(f"The record has more than {MAX_CELLS:,} cells. {_REMEDY}")
 
 

@@ -8,6 +8,10 @@ MAX_LENGTH = 64  # of a cell that can hold a number or a date
 
 _MISSING = {"", "-", "--", "---", "—", "?", "na", "n/a", "nan", "-nan", "null", "none", "#n/a", "<na>"}
 _MISSING |= {"inf", "+inf", "-inf", "infinity", "-infinity", "#nv", "#div/0!", "#value!", "#num!"}
+_FAILURES = re.compile(  # what historians and loggers write in the place of a reading
+    r"bad( input| data| value)?|no (data|result|sample)|i/o timeout|comm fail|scan off|pt created|calc failed"
+    r"|not connect(ed)?|intf shut|(over|under) ?(range|flow)|[-+]over|burnout|invalid|\*{3,}|#{3,}"
+)
 _SWITCHES = {"true": 1.0, "false": 0.0, "on": 1.0, "off": 0.0, "yes": 1.0, "no": 0.0}
 _SIGNS: dict[int, str | int] = {}
 _SIGNS |= str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
@@ -29,6 +33,10 @@ _PLAIN = {
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
+
+
+def is_failure(cell: str) -> bool:
+    return bool(_FAILURES.fullmatch(cell[:MAX_LENGTH].lower()))
 
 
 def unit_of(cell: str) -> str:

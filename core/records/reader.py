@@ -2,18 +2,19 @@
 
 import os
 from dataclasses import replace
+from numbers import Integral
 
 from ..errors import InputError
 from ..input_bounds import MAX_RECORD_BYTES
+from .arrays import is_workspace, read_workspace
 from .cells import Answers, check_bytes
-from .matlab import is_mat, read_mat
 from .record import Record
 from .table import to_record
 from .text import Lines, decode
-from .workbook import read_sheet
+from .workbooks import is_workbook, read_sheet
 
 _UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as plain xlsx or CSV",
+    b"Octave-1-": "in Octave's binary format. Save it there with: save -v7 record.mat",
     b"\x1f\x8b": "a gzip archive. Unpack it first",
     b"TDSm": "a TDMS file. Export it as text or xlsx",
     b"%PDF": "a PDF. Save the numbers as CSV",
@@ -28,16 +29,46 @@ def read_record(
     stopwatch: bool | None = None,
     sheet: int | None = None,
 ) -> Record:
-    """Read a table of measurements from a text, xlsx or .mat file, or from the bytes of one.
+    """Read a table of measurements from a text file, a workbook, or a MATLAB or Octave file.
 
     The format is told from the content. Where a file can be read in two ways, `InputError` says so, and
-    `decimal` ("." or ","), `day_first` or `stopwatch` (01:06 is minutes and seconds) settles it.
-    `sheet` counts from 0.
+    one of the keywords settles it.
+
+    Parameters
+    ----------
+    path : str, path or bytes
+        The file, or its content.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    day_first : bool, optional
+        Whether 01/02/2024 is the first of February.
+    stopwatch : bool, optional
+        Whether 01:06 is minutes and seconds.
+    sheet : int, optional
+        A workbook's sheet, counted from 0, hidden ones too. By default the first visible one that is full
+        of numbers.
+
+    Returns
+    -------
+    Record
+        With `names`, `units`, `values` and `notes`. Its `signals()` gives the time, inputs and outputs of
+        a test, and its `frequency_response()` the frequencies and response of a spectrum.
+
+    Examples
+    --------
+    >>> record = core.read_record(b"Time (min);Heater;Temp\\n0;0;20,0\\n1;50;20,0\\n2;50;21,5\\n3;50;22,4")
+    >>> record.names
+    ('Time (min)', 'Heater', 'Temp')
+    >>> t, u, y = record.signals()
+    >>> t.tolist(), y[:, 0].tolist()
+    ([0.0, 60.0, 120.0, 180.0], [20.0, 20.0, 21.5, 22.4])
     """
     if decimal not in (None, ".", ","):
         raise InputError("The decimal mark must be “.” or “,”.")
     if not isinstance(path, str | bytes | os.PathLike):
         raise InputError("Give the path of the record's file, or its bytes.")
+    if sheet is not None and not isinstance(sheet, Integral):
+        raise InputError("Give the sheet by its number, counted from 0.")
     answers = Answers(decimal, day_first, stopwatch)
     data = path if isinstance(path, bytes) else _load(path)
     check_bytes(len(data))
@@ -46,9 +77,9 @@ def read_record(
     for signature, what in _UNREADABLE.items():
         if data.startswith(signature):
             raise InputError(f"This is {what}.")
-    if is_mat(data):
-        return read_mat(data)
-    if not data.startswith(b"PK\x03\x04"):
+    if is_workspace(data):
+        return read_workspace(data)
+    if not is_workbook(data):
         return to_record(Lines(decode(data), decimal), answers)
     rows, sheets, index = read_sheet(data, sheet)
     if all(len(row) < 2 and all(isinstance(cell, str) for cell in row) for row in rows):

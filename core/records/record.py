@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
+from .clock import SECONDS, guess_clock_unit
 from .measurements import Measurements, held
-from .roles import SECONDS, guess_clock_unit, guess_roles
+from .roles import guess_roles
 from .spectrum import SpectrumColumns, guess_spectrum
 
 

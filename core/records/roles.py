@@ -1,35 +1,20 @@
 """Guessing which columns of a record are its time, its inputs and its outputs."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..input_bounds import MAX_SIZE
-from .measurements import Measurements
+from .causality import drivers, left_by_a_lag
+from .clock import clock_columns
+from .measurements import Measurements, held
+from .shapes import is_held, is_ramped, keeps_swinging, sharpest_edge
+from .words import CLOCK, COUNTER, INPUT, OUTPUT, SETPOINT, STATE, SURELY_INPUT, words_of
 
-SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
-
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
-
-
-_TIME = _words("t time timestamp stamp date datetime elapsed millis tout zeit tiempo tempo temps czas epoch")
-_COUNTER = _words("index idx sample n no nr id row k unnamed")
-_SURELY_INPUT = _words("u input inputs mv op co pwm duty entrada")
-_INPUT = _SURELY_INPUT | _words("q in heater control valve pump fan power")
-_OUTPUT = _words("y out output outputs pv cv temp temperature level salida")
-_SETPOINT = _words("sp set setpoint ref reference target error")
-_CLOCK_UNITS = {
-    "ns": _words("ns nanos nanoseconds"),
-    "us": _words("us µs μs usec micros microseconds"),
-    "ms": _words("ms msec millis millisecond milliseconds"),
-    "s": _words("s sec secs second seconds seg"),
-    "min": _words("min mins minute minutes"),
-    "h": _words("h hr hrs hour hours"),
-    "d": _words("day days"),
-}
+_TWO_SIDED = frozenset({"cv", "output", "out"})  # a controller's output is the plant's input
+_UNRELATED = 0.4  # of its variance left unexplained, from which one signal does not follow another
+_CLEARLY = 1.5  # times less left unexplained, to overrule the order of the columns
+_SPARSE = 10  # rows to each entry, from which a column is taken to be logged only when it changes
 
 
 @dataclass(frozen=True)
@@ -42,92 +27,123 @@ class Roles:
 
 
 def guess_roles(record: Measurements) -> Roles:
-    """Time rises, an input holds a few levels, an output wanders; names settle the rest."""
-    columns = [column[~np.isnan(column)] for column in record.values.T]
-    words = [_label(record, index) for index in range(len(columns))]
-    clocks = [index for index, column in enumerate(columns) if _is_clock(column, words[index], index, record)]
-    time = max(clocks, key=lambda i: _clock_rank(columns[i], words[i], i in record.stamps), default=None)
-    if len(columns) == 1:
-        time, clocks = None, []
-    signals = [index for index, column in enumerate(columns) if index not in clocks and len(column) > 1]
-    moving = [index for index in signals if columns[index].min() < columns[index].max()]
-    sure = [index for index in moving if words[index] & _SURELY_INPUT and not words[index] & _OUTPUT]
-    measured = [index for index in moving if words[index] & _OUTPUT and not words[index] & _INPUT]
-    held = [index for index in moving if index not in measured and _is_held(columns[index])]
-    named = [index for index in signals if words[index] & _INPUT and not words[index] & _SETPOINT]
-    # A named input that never moves was stepped just before the first row.
-    steady = [index for index in signals if index not in moving and columns[index][0] != 0]
-    inputs = (
-        [index for index in named if index in held + sure]
-        or [index for index in held if not words[index] & _SETPOINT]
-        or held
-        or [index for index in named if index in moving and not words[index] & _OUTPUT]
-        or [index for index in steady if index in named][:1]
-        or [index for index in steady if not words[index] & (_SETPOINT | _OUTPUT)][:1]
-    )
-    outputs = [i for i in moving if i not in inputs + held and not words[i] & _SETPOINT]
-    if not outputs and inputs and inputs[-1] in moving:
+    """Time rises, an input holds a few levels or moves first, an output follows; names settle the rest."""
+    with np.errstate(all="ignore"):
+        clocks = clock_columns(record) if len(record.names) > 1 else []
+        evidence = _RoleEvidence(record, clocks)
+        inputs = evidence.inputs()
+    outputs = [i for i in evidence.wandering if i not in inputs and not evidence.words[i] & SETPOINT]
+    if not outputs and inputs and inputs[-1] in evidence.moving:
         outputs = [inputs.pop()]
+    time = clocks[0] if clocks and not _only_counts(record, clocks[0]) else None
     return Roles(time, tuple(inputs[:MAX_SIZE]), tuple(outputs[:MAX_SIZE]))
 
 
-def guess_clock_unit(record: Measurements, time: int | None) -> str | None:
-    """The unit of the time column, a key of `SECONDS`, from its name or its size. None if nothing tells."""
-    if time is None:
-        return None
-    if time in record.stamps:
-        return "s"
-    words = _label(record, time)
-    for unit, spellings in _CLOCK_UNITS.items():
-        if words & spellings:
-            return unit
-    column = record.values[:, time][~np.isnan(record.values[:, time])]
-    if len(column) < 2:
-        return None
-    for unit in ("s", "ms", "us", "ns"):
-        if 6e8 < column[0] * SECONDS[unit] < 4.2e9:  # since 1970, or LabVIEW's 1904
-            return unit
-    serial = 30_000 < column[0] < 60_000 or 720_000 < column[0] < 760_000  # Excel's and MATLAB's day counts
-    return "d" if serial and abs(column[-1] - column[0]) < len(column) / 1000 else None
+def _only_counts(record: Measurements, column: int) -> bool:
+    """Whether a column is called a count of rows and is one, and so says nothing about time."""
+    words = words_of(record.label(column))
+    return bool(words & COUNTER and not words & CLOCK and (np.diff(record.values[:, column]) == 1).all())
 
 
-def _label(record: Measurements, index: int) -> frozenset[str]:
-    """The words of a column's name and unit. "T1" is a temperature, so it does not yield "t"."""
-    text = f"{record.names[index]} {record.units[index] if record.units else ''}"
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\bT\d*\b(?! ?[(\[]?m?s)", "temp", text))
-    return frozenset(re.findall(r"[^\W\d_]+", text.lower()))
+class _RoleEvidence:
+    """What the names and the values of a record's signals say."""
 
+    def __init__(self, record: Measurements, clocks: list[int]) -> None:
+        known = {i: record.known(i) for i in range(len(record.names)) if i not in clocks}
+        self.columns = {i: column for i, column in known.items() if len(column)}
+        newest_first = bool(clocks) and record.known(clocks[0])[-1] < record.known(clocks[0])[0]
+        self.values = record.values[::-1] if newest_first else record.values
+        self.moving = [i for i, column in self.columns.items() if column.min() < column.max()]
+        self.words = {i: words_of(record.label(i)) for i in self.columns}
+        stepped = [i for i in self.moving if self._is_stepped(i)]
+        self._settle_two_sided_names(stepped)
+        self.stepped = [i for i in stepped if not self._says(i, OUTPUT, unless=INPUT)]
+        self.wandering = [i for i in self.moving if i not in self.stepped]
 
-def _is_clock(column: np.ndarray, words: frozenset[str], index: int, record: Measurements) -> bool:
-    if index in record.stamps or words & _TIME:
-        return len(column) > 1 and (column.min() < column.max())
-    steps = np.diff(column)
-    steps = steps[steps != 0] * (1 if len(column) < 2 or column[-1] >= column[0] else -1)
-    if len(steps) < max(2, len(column) / 20) or np.mean(steps > 0) < 0.98:
-        return False
-    # A response also rises, but it slows down.
-    early, late = (float(np.median(part)) for part in np.array_split(steps, 2))
-    steady = abs(early - late) <= 0.02 * early and np.mean(np.abs(steps - late) < 0.2 * late) > 0.9
-    if index == 0 and len(record.names) > 1 and not words & _OUTPUT:
-        return bool(steady or (column[-1] > column[0] and late > 0.4 * early))
-    return bool(steady and len(steps) > 0.9 * len(column) and not words & (_INPUT | _OUTPUT))
+    def inputs(self) -> list[int]:
+        named = [i for i in self.columns if self._says(i, INPUT, unless=SETPOINT)]
+        sure = [i for i in self.moving if self._says(i, SURELY_INPUT, unless=OUTPUT)]
+        # A named input that never moves was stepped just before the first row.
+        steady = [i for i, column in self.columns.items() if i not in self.moving and column[0] != 0]
+        plain_steps = [i for i in self.stepped if not self.words[i] & (SETPOINT | STATE)]
+        return (
+            [i for i in named if i in self.stepped + sure]
+            or (plain_steps and sorted(plain_steps + self._swinging_drivers(plain_steps)))
+            or [i for i in self.stepped if not self.words[i] & SETPOINT]
+            or list(self.stepped)
+            or [i for i in named if i in self.moving and not self.words[i] & OUTPUT]
+            or [i for i in steady if i in named][:1]
+            or self._continuous_inputs()
+            or [i for i in steady if not self.words[i] & (SETPOINT | OUTPUT | STATE)][:1]
+        )
 
+    def _says(self, column: int, words: frozenset[str], unless: frozenset[str]) -> bool:
+        return bool(self.words[column] & words and not self.words[column] & unless)
 
-def _clock_rank(column: np.ndarray, words: frozenset[str], stamped: bool) -> tuple[bool, ...]:
-    counts = bool((np.diff(column) == 1).all())
-    named = bool(stamped or words & _TIME or any(words & spellings for spellings in _CLOCK_UNITS.values()))
-    return bool(np.mean(np.diff(column) != 0) > 0.9), named, not words & _COUNTER, not counts
+    def _is_stepped(self, index: int) -> bool:
+        column = self.columns[index]
+        sparse = _SPARSE * len(column) < len(self.values)
+        return is_held(column) or (sparse and is_held(held(self.values[:, index])))
 
+    def _settle_two_sided_names(self, stepped: list[int]) -> None:
+        """CV is the controlled variable beside an MV, and the control variable beside a PV.
 
-def _is_held(column: np.ndarray) -> bool:
-    """Whether a signal sits on levels and jumps between them. A coarse sensor sits too, but it creeps."""
-    jumps = np.abs(np.diff(column))
-    large = jumps > 0.1 * np.ptp(column)
-    if large.any() and np.median(jumps[large]) > 0.9 * np.ptp(column):
-        return bool(np.mean(jumps[~large] < 0.02 * np.ptp(column)) > 0.95) if (~large).any() else True
-    moves = jumps[jumps > 0]
-    return (
-        len(moves) < 0.3 * len(column)
-        and moves.sum() < 1.5 * jumps[large].sum()
-        and (len(moves) < 4 or moves.max() > 1.5 * moves.min() or len(moves) < 0.02 * len(column))
-    )
+        "Output" is a controller's beside a PV too. Otherwise it is whichever the values show it to be.
+        """
+        doubtful = [
+            i for i in self.columns if self._says(i, _TWO_SIDED, unless=(OUTPUT - _TWO_SIDED) | INPUT)
+        ]
+        others = [i for i in self.moving if i not in doubtful and not self.words[i] & (SETPOINT | STATE)]
+        called_inputs = [i for i in others if self.words[i] & INPUT]
+        if not doubtful or any(i in stepped for i in called_inputs):
+            return
+        beside_pv = not called_inputs and any("pv" in self.words[i] for i in others)
+        responds = any(i not in stepped for i in others)
+        # Controller libraries call the measurement "Input", which shows when a set-point is logged too.
+        as_controller = any(self.words[i] & SETPOINT for i in self.columns) and any(
+            self.words[i] == {"input"} for i in called_inputs
+        )
+        for i in doubtful:
+            set_by_hand = i in stepped and responds and not any(k in stepped for k in others)
+            leads = i in self.moving and as_controller and self._leads(i, called_inputs[0])
+            if beside_pv or set_by_hand or leads:
+                self.words[i] = frozenset({"u"})
+                self.words |= {k: frozenset({"y"}) for k in called_inputs if self.words[k] == {"input"}}
+            elif "cv" in self.words[i] and not called_inputs:
+                self.words[i] -= _TWO_SIDED
+
+    def _leads(self, first: int, second: int) -> bool:
+        return drivers(self._table([first, second])) == [0]
+
+    def _table(self, columns: list[int]) -> np.ndarray:
+        return np.column_stack([held(self.values[:, i]) for i in columns])
+
+    def _candidates(self) -> tuple[list[int], list[int]]:
+        """The signals that wander, and those of them that no name makes an output."""
+        signals = [i for i in self.wandering if not self.words[i] & SETPOINT][: 2 * MAX_SIZE]
+        return signals, [i for i in signals if not self.words[i] & OUTPUT and len(signals) > 1]
+
+    def _swinging_drivers(self, stepped: list[int]) -> list[int]:
+        signals, free = self._candidates()
+        swinging = [i for i in free if keeps_swinging(self.columns[i])]
+        if not swinging:
+            return []
+        columns = signals + stepped[:MAX_SIZE]
+        found = [columns[k] for k in drivers(self._table(columns), strict=bool(stepped))]
+        return [i for i in swinging if i in found]
+
+    def _continuous_inputs(self) -> list[int]:
+        """Inputs that neither a name nor exact levels give away."""
+        signals, free = self._candidates()
+        if not free:
+            return []
+        ramped = [i for i in free if is_ramped(self.columns[i])]
+        edge = [i for i in sharpest_edge({i: self.columns[i] for i in signals}) if i in free]
+        if found := (ramped if len(ramped) < len(signals) else []) or edge or self._swinging_drivers([]):
+            return found
+        if len(signals) != 2 or not all(keeps_swinging(self.columns[i]) for i in signals):
+            return []
+        forwards, backwards = (left_by_a_lag(self._table(order)) for order in (signals, signals[::-1]))
+        # Of two sine waves neither comes first. By custom the input is then the first column.
+        cause = signals[1] if _CLEARLY * backwards < forwards else signals[0]
+        return [cause] if cause in free and min(forwards, backwards) < _UNRELATED else []

@@ -12,6 +12,8 @@ from .numbers import MAX_LENGTH
 
 DAY = 86_400
 FIELDS = 5  # year, month, day, seconds into the day, and a doubt
+_WRAP = 0.75  # of its dial, by which a clock falls when it has gone round
+_DIALS = ((3600, 3600), (DAY // 2, 13 * 3600), (DAY, np.inf))  # a stopwatch, 12 h and 24 h, and their tops
 _DAY_OR_MONTH, _HOURS_OR_MINUTES = 1, 2
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -73,23 +75,43 @@ def _clock(match: re.Match[str]) -> float:
     return 3600 * hours + 60 * minutes + int(match["s"] or 0) + fraction
 
 
-def seconds(column: np.ndarray, answers: Answers, name: str, notes: list[str]) -> np.ndarray:
-    """Seconds since the first row, from rows of `FIELDS` (NaN where the cell was empty)."""
-    known = ~np.isnan(column[:, 0])
-    rows = column[known]
-    clock = rows[:, 3]
-    if rows[:, 0].any():
-        elapsed = DAY * _days(rows, answers.day_first, name) + (clock - clock[0])
+def seconds(
+    column: np.ndarray, answers: Answers, name: str, notes: list[str], tags: np.ndarray | None = None
+) -> np.ndarray:
+    """Seconds since the first row, from rows of `FIELDS` (NaN where the cell was empty).
+
+    Rows with different `tags` are on different clocks, each of which may pass midnight.
+    """
+    known = np.flatnonzero(~np.isnan(column[:, 0]))
+    group = np.zeros(len(known)) if tags is None else np.unique(tags[known], return_inverse=True)[1]
+    order = np.argsort(group, kind="stable")
+    rows, restarts = column[known[order]], np.diff(group[order], prepend=-1) != 0
+    clock, dated = rows[:, 3], rows[:, 0] != 0
+    if dated.any():
+        # A logger may write the date only when it changes, or never bring it up to date.
+        rows = rows[np.maximum.accumulate(np.where(dated, np.arange(len(rows)), dated.argmax()))]
+        days = _days(rows, answers.day_first, name)
+        stale = not days.any() and np.ptp(clock) > _WRAP * DAY
+        elapsed = DAY * (days + (_turns(clock, DAY, restarts) if stale else 0)) + (clock - clock[0])
     else:
         if (rows[:, 4] == _HOURS_OR_MINUTES).all() and _is_stopwatch(clock, answers.stopwatch, name, notes):
             clock = clock / 60
-        # A clock that falls by most of its dial has gone round: 24 h, 12 h, or a stopwatch's hour.
-        dial = next((size for size in (3600, DAY // 2, DAY) if np.ptp(clock) < size), np.inf)
-        turns = np.cumsum(np.diff(clock, prepend=clock[0]) < -0.75 * dial)
-        elapsed = clock - clock[0] + (dial * turns if turns[-1] else 0)
+        dial = next((size for size, top in _DIALS if np.ptp(clock) < size and clock.max() < top), 0)
+        elapsed = clock - clock[0] + (dial * _turns(clock, dial, restarts) if dial else 0)
     result = np.full(len(column), np.nan)
-    result[known] = elapsed.round(9)
-    return result
+    result[known[order]] = elapsed
+    return (result - result[known[0]]).round(9)
+
+
+def _turns(clock: np.ndarray, dial: int, restarts: np.ndarray) -> np.ndarray:
+    """How often the clock has gone round: it falls by most of its dial, or rises if the newest is first."""
+    steps = np.diff(clock, prepend=clock[0])
+    within = np.where(restarts, 0, steps)
+    way = -1 if np.sum(within < 0) > max(1, np.sum(within > 0)) else 1
+    turns = way * np.cumsum(way * within < -_WRAP * dial)
+    first = np.maximum.accumulate(np.where(restarts, np.arange(len(clock)), 0))  # of each row's own clock
+    late = clock[first] - clock[0]
+    return turns - turns[first] - np.sign(late) * (np.abs(late) > _WRAP * dial)
 
 
 def _is_stopwatch(clock: np.ndarray, answer: bool | None, name: str, notes: list[str]) -> bool:
@@ -121,7 +143,7 @@ def _days(rows: np.ndarray, day_first: bool | None, name: str) -> np.ndarray:
             "Check the order of day and month, or write dates as 2024-01-31."
         )
     if len(readings) == 2 and not np.array_equal(*readings):
-        readings = [days for days in readings if np.abs(np.diff(days)).max() <= 1]
+        readings = [days for days in readings if np.diff(np.unique(days)).max(initial=0) <= 1]
         if len(readings) != 1:
             raise InputError(
                 f"The dates in column “{name}” are ambiguous: they can be day/month or month/day. "

@@ -44,7 +44,7 @@ def decode(data: bytes) -> str:
         text = data.decode(other.encoding if other else "cp1252", errors="replace")
     text = text.replace("\ufeff", "").strip("\0\x1a")
     if len(re.findall(r"[\x00-\x08\x0e-\x1a]", text[:4096])) > 0.02 * len(text[:4096]):
-        raise InputError("This is not a text, xlsx or .mat file. Save the record as CSV.")
+        raise InputError("This is not a text file, a workbook or a .mat file. Save the record as CSV.")
     return text
 
 
@@ -75,6 +75,7 @@ class Lines(Sequence[list[Cell]]):
             width = Counter(len(split(line, SPACE)) for line in plain).most_common(1)[0][0]
             self.lines[:MAX_PREAMBLE] = [_quote_names(line, width) for line in self.lines[:MAX_PREAMBLE]]
         self.header: list[str] = []
+        self.replaced: dict[int, list[Cell]] = {}
         if labelled:  # lines such as "t:1,y:2.5", which serial plotters use, carry their own names
             cells = split(
                 _LABEL.sub(lambda label: label[1].replace(" ", "\0") + "\1", sample[-1]), self.delimiter
@@ -94,8 +95,14 @@ class Lines(Sequence[list[Cell]]):
     def __getitem__(self, index: slice) -> list[list[Cell]]: ...
     def __getitem__(self, index: int | slice) -> list[Cell] | list[list[Cell]]:
         if isinstance(index, slice):
-            return cast(list[list[Cell]], [self._cells(line) for line in self.lines[index]])
-        return cast(list[Cell], self._cells(self.lines[index]))
+            return [self._row(line) for line in range(*index.indices(len(self.lines)))]
+        return self._row(index)
+
+    def __setitem__(self, index: int, row: list[Cell]) -> None:
+        self.replaced[index] = row
+
+    def _row(self, index: int) -> list[Cell]:
+        return self.replaced.get(index) or cast(list[Cell], self._cells(self.lines[index]))
 
     def _cells(self, line: str) -> list[str]:
         return split(_LABEL.sub("", line) if self.header else line, self.delimiter)

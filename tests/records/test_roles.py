@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from core.records import Record, Roles, guess_clock_unit, guess_roles
 
@@ -64,3 +65,86 @@ def test_roles(columns, names, expected):
 )
 def test_the_unit_of_time(name, times, unit):
     assert guess_clock_unit(record([times, NOISY], f"{name},y"), 0) == unit
+
+
+def respond(u, lag=8.0, delay=3, noise=0.02, seed=1):
+    """A lag with dead time, measured with noise."""
+    y = lfilter([0] * (delay + 1) + [1 - np.exp(-1 / lag)], [1, -np.exp(-1 / lag)], u)
+    return 50 + y + noise * y.std() * np.random.default_rng(seed).standard_normal(len(y))
+
+
+def wander(seed, rows=600, memory=0.9):
+    return lfilter([1], [1, -memory], np.random.default_rng(seed).standard_normal(rows))
+
+
+ROW = np.arange(600.0)
+EXCITATIONS = {
+    "white noise": wander(2, memory=0),
+    "coloured noise": wander(3),
+    "chirp": np.sin(ROW**2 / 3000),
+    "multisine": np.sin(ROW / 30) + np.sin(ROW / 11 + 1) + np.sin(ROW / 4 + 2),
+    "trapezoid": np.interp(ROW, [50, 150, 300, 400], [0, 1, 1, 0]),
+    "measured step": np.clip((ROW - 100) / 3, 0, 1) + 0.02 * wander(4, memory=0),
+    "measured square wave": np.tanh(20 * np.sin(ROW / 30)) + 0.05 * wander(5, memory=0),
+}
+
+
+@pytest.mark.parametrize("excitation", EXCITATIONS)
+@pytest.mark.parametrize(("lag", "delay", "gain"), [(15, 0, 1), (20, 12, -1e4), (60, 3, 1e-5)])
+def test_an_input_with_no_name_and_no_levels_is_found_in_either_column(excitation, lag, delay, gain):
+    u = EXCITATIONS[excitation]
+    y = gain * respond(u, lag, delay)
+    assert guess_roles(record([u, y])) == Roles(None, (0,), (1,))
+    assert guess_roles(record([ROW / 2, y, u])) == Roles(0, (2,), (1,))
+    assert guess_roles(record([ROW[::-1] / 2, y[::-1], u[::-1]])) == Roles(0, (2,), (1,))
+
+
+def test_two_continuous_inputs_and_one_beside_steps():
+    a, b, steps = wander(6), wander(7), 4.0 * (ROW // 70 % 2)
+    assert guess_roles(record([respond(a + b), a, respond(a - b, 20, seed=2), b])) == Roles(
+        None, (1, 3), (0, 2)
+    )
+    assert guess_roles(record([steps, a, respond(steps + a)])) == Roles(None, (0, 1), (2,))
+
+
+def test_of_two_sine_waves_the_first_is_the_input():
+    assert guess_roles(record([np.sin(ROW / 9), np.sin(ROW / 9 - 1)])) == Roles(None, (0,), (1,))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_outputs_that_follow_one_another_stay_outputs(seed):
+    first = respond(np.ones(600), 60, seed=seed)
+    second = respond(first - 50, 90, seed=seed + 9)
+    assert guess_roles(record([ROW / 2, first, second])) == Roles(0, (), (1, 2))
+    assert guess_roles(record([ROW / 2, wander(seed, memory=0), second])) == Roles(0, (), (1, 2))
+    steps = np.repeat(np.random.default_rng(seed).integers(2, size=30), 20) * 1.0
+    first = respond(steps, seed=seed, noise=0.005)
+    assert guess_roles(record([steps, first, respond(first - 50, seed=seed + 9)])) == Roles(
+        None, (0,), (1, 2)
+    )
+
+
+DRIVE = wander(8, 300)
+
+
+@pytest.mark.parametrize(
+    ("columns", "names", "inputs", "outputs"),
+    [
+        ([CONSTANT, NOISY, STEP, 0 * T], "SP,PV,CV,Auto", (2,), (1,)),
+        ([40 * STEP, NOISY, DRIVE, 1 - STEP], "SP,PV,CV,Auto", (2,), (1,)),
+        ([NOISY, STEP], "CV,MV", (1,), (0,)),
+        ([NOISY, DRIVE], "CV,MV", (1,), (0,)),
+        ([COARSE, STEP], "CV,Valve", (1,), (0,)),
+        ([STEP, NOISY], "CV,Temperature", (0,), (1,)),
+        ([STEP, NOISY], "Steam,CV", (0,), (1,)),
+        ([respond(DRIVE), DRIVE], "Flow,CV", (1,), (0,)),
+        ([respond(DRIVE), DRIVE], "CV,Flow", (1,), (0,)),
+        ([40 * STEP, NOISY, DRIVE], "SP,PV,Output", (2,), (1,)),
+        ([CONSTANT, NOISY, STEP], "Setpoint,Input,Output", (2,), (1,)),
+        ([40 * STEP, respond(DRIVE), DRIVE], "Setpoint,Input,Output", (2,), (1,)),
+        ([40 * STEP, DRIVE, respond(DRIVE)], "Setpoint,Input,Output", (1,), (2,)),
+        ([STEP, NOISY], "Input,Output", (0,), (1,)),
+    ],
+)
+def test_names_that_mean_an_input_in_one_plant_and_an_output_in_another(columns, names, inputs, outputs):
+    assert guess_roles(record(columns, names)) == Roles(None, inputs, outputs)
