@@ -59,7 +59,7 @@ class Record(Measurements):
         if np.sum(np.diff(t[rows]) < 0) > 0.9 * np.count_nonzero(np.diff(t[rows])):
             rows = rows[::-1]  # newest first
         inputs = [held(self.values[rows, column]) for column in roles.inputs] or [np.ones(len(rows))]
-        return t[rows], np.column_stack(inputs), self.values[np.ix_(rows, roles.outputs)]
+        return t[rows], np.column_stack(inputs), self.values[rows][:, list(roles.outputs)]
 
     def frequency_response(self, spectrum: SpectrumColumns | None = None) -> tuple[np.ndarray, np.ndarray]:
         """The frequencies and the complex response of a Bode table or an impedance spectrum.

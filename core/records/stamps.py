@@ -107,7 +107,7 @@ def _turns(clock: np.ndarray, dial: int, restarts: np.ndarray) -> np.ndarray:
     """How often the clock has gone round: it falls by most of its dial, or rises if the newest is first."""
     steps = np.diff(clock, prepend=clock[0])
     within = np.where(restarts, 0, steps)
-    way = -1 if np.sum(within < 0) > max(1, np.sum(within > 0)) else 1
+    way = -1 if np.count_nonzero(within < 0) > max(1, int(np.sum(within > 0))) else 1
     turns = way * np.cumsum(way * within < -_WRAP * dial)
     first = np.maximum.accumulate(np.where(restarts, np.arange(len(clock)), 0))  # of each row's own clock
     late = clock[first] - clock[0]
