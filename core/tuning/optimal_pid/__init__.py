@@ -1,5 +1,6 @@
 """One PI or PID for each loop, with the least IAE at a chosen robustness."""
 
+from .frontier import Frontier, FrontierCurve, FrontierPoint, Placing, frontier, place
 from .performance import Performance, performance
 from .response import Goal
 from .tuning import GOALS, PID_FORMS, PidForm, Tuning, tune, tune_loops
@@ -7,11 +8,17 @@ from .tuning import GOALS, PID_FORMS, PidForm, Tuning, tune, tune_loops
 __all__ = [
     "GOALS",
     "PID_FORMS",
+    "Frontier",
+    "FrontierCurve",
+    "FrontierPoint",
     "Goal",
     "Performance",
     "PidForm",
+    "Placing",
     "Tuning",
+    "frontier",
     "performance",
+    "place",
     "tune",
     "tune_loops",
 ]

@@ -10,34 +10,37 @@ import numpy as np
 
 from ...lazy import lazy
 from ...models import Complex, Real
+from ...robustness.model_errors import ModelError
 from ...robustness.sensitivity import largest_gain
 from .response import Goal, LoopResponse
-from .samples import ARC, GainAndDelayError
+from .samples import ARC
 from .small_matrices import column_norms, product
 
 ROBUSTNESS, EFFORT = range(2)
 BINDING = 200.0  # the price of a bound that the caller set: no saving of cost pays for passing it
+MARGIN = 1.5e-3  # kept to such a bound, for the rounding of the numbers and what lies between samples
 SINGULAR_VALUES = 3  # that are bounded, since the largest ones meet at an optimum
 SLACK = -0.7  # a log ratio below this is too far from its bound to need a slope
 
 
 @dataclass(frozen=True)
 class PeakBound:
-    """A bound on S, on the diagonal of T, or on C S.
+    """A bound on S or on C S, on the model or under an `error`.
 
-    It holds for the largest singular value, or with `by_column` for the length of each column: the effect of
-    one measurement. Signals are scaled, unless `plain` asks for their own units. A column of the scaled C S
-    counts in multiples of the gain that its output needs.
+    It holds for the largest singular value or, where `by_column`, for the length of each column: the effect
+    of one measurement. Signals are scaled, unless `plain` asks for their own units. A column of the scaled
+    C S counts in multiples of the gain that its output needs.
     """
 
-    function: Literal["S", "T", "CS"]
+    function: Literal["S", "CS"]
     limit: float
     plain: bool = False
-    error: GainAndDelayError | None = None
+    error: ModelError | None = None
+    each_loop: bool = False  # only the diagonal counts
 
     @property
     def by_column(self) -> bool:
-        return not self.plain and (self.function != "S" or self.error is not None)
+        return not self.plain and (self.function != "S" or self.error is not None or self.each_loop)
 
     @property
     def group(self) -> int:
@@ -52,6 +55,7 @@ class Demands:
     bounds: tuple[PeakBound, ...]
     prices: tuple[float, float] = (BINDING, BINDING)
     most_filter: float = np.inf  # the largest n
+    most_gain: float = 8.0  # of kp and ki for a loop without lag, whose speed no peak limits
 
 
 class PeakSizes:
@@ -66,10 +70,9 @@ class PeakSizes:
             self.right /= loops.scales.outputs
         elif bound.function == "CS":
             self.right /= loops.needed_gains
-        if bound.function == "T":
-            matrices = (1 - loop.s) * np.eye(loop.size)
-        else:
-            matrices = loop.s if bound.function == "S" else loop.cs
+        matrices = loop.s if bound.function == "S" else loop.cs
+        if bound.each_loop:
+            matrices = matrices * np.eye(loop.size)
         self.matrices = matrices * (self.left[:, None] * self.right)
         self.by_column = bound.by_column or loop.size == 1
         on_axis = self.matrices[ARC:]
@@ -82,7 +85,9 @@ class PeakSizes:
     @lazy
     def _highest(self) -> np.ndarray:
         """(blocks, columns): the rows at which the sizes are largest."""
-        width = (4 if self.bound.function == "S" and not self.bound.error else 12) * min(self.loop.size, 2)
+        width = (4 if not self.bound.by_column and self.bound.function == "S" else 12) * min(
+            self.loop.size, 2
+        )
         padding = np.zeros((-len(self.sizes) % width, self.sizes.shape[1]))
         blocks = np.concatenate([self.sizes, padding]).reshape(-1, width, self.sizes.shape[1])
         return blocks.argmax(axis=1) + width * np.arange(len(blocks))[:, None]
@@ -113,7 +118,7 @@ class PeakSizes:
         if self.bound.function == "CS":
             before = loop.samples.d[rows] - product(loop.cs[rows], loop.p[rows])
         else:
-            before = product(loop.s[rows], loop.p[rows]) * (-1 if self.bound.function == "S" else 1)
+            before = -product(loop.s[rows], loop.p[rows])
         left = np.einsum("wi,wik->wk", u.conj() * self.left, before)
         right = np.einsum("wkj,wj->wk", loop.s[rows], v * self.right)
         moved = (left * right * loop.c[rows] / sizes[:, None])[:, :, None] * log_slopes[rows]

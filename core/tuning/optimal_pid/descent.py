@@ -9,8 +9,8 @@ from scipy.optimize import minimize
 from ... import cpu_budget
 from ...lazy import lazy
 from ...models import Real
-from .demands import Demands, PeakSizes
-from .forms import FREE, LAM, LOWER, MU, UPPER, LoopGains, N
+from .demands import BINDING, MARGIN, Demands, PeakSizes
+from .forms import FREE, LAM, LOWER, MU, LoopGains, upper_bounds
 from .response import LoopResponse
 from .samples import LoopSamples
 
@@ -44,6 +44,10 @@ class Rated:
         for sizes in self.peaks:
             excess[sizes.bound.group] = max(excess[sizes.bound.group], math.log(sizes.sizes.max()))
         return excess
+
+    @property
+    def keeps_given_peaks(self) -> bool:
+        return bool((self.excess[np.array(self.demands.prices) == BINDING] <= MARGIN).all())
 
     @lazy
     def cost(self) -> float:
@@ -93,7 +97,8 @@ class _Run:
         self.converged = False
         columns = np.tile(FREE[start.gains.form], start.loop.size)
         self.units = np.where(np.isin(columns, (LAM, MU)), ORDER_UNIT, 1.0)
-        upper = np.where(columns == N, min(UPPER[N], math.log(start.demands.most_filter)), UPPER[columns])
+        upper = upper_bounds(start.samples.loops, start.demands.most_filter, start.demands.most_gain)
+        upper = upper[:, FREE[start.gains.form]].ravel()
         self.origin = start.gains.free
         self.lower = np.clip((LOWER[columns] - self.origin) / self.units, -STRIDE, 0)
         self.upper = np.clip((upper - self.origin) / self.units, 0, STRIDE)

@@ -27,9 +27,9 @@ FREE: dict[Form, list[int]] = {
 EXTENDS: dict[Form, Form] = {"fopi": "pi", "fopid": "pid", "pidd": "pid"}
 OFF = -math.inf
 # An integral order below 1 leaves an error that fades like t^-lam, whose integral is infinite.
-# q at most 1 gives the second-order filter a damping ratio of at least 0.5.
+# q at most 4 gives the second-order filter a damping ratio of at least 0.25.
 LOWER = np.array([-8.0, -25.0, -10.0, math.log(0.1), 1.0, 0.3, -20.0, -12.0])
-UPPER = np.array([20.0, 30.0, 20.0, math.log(1e4), 1.8, 1.9, 20.0, 0.0])
+UPPER = np.array([20.0, 30.0, 20.0, math.log(1e4), 1.8, 1.9, 20.0, math.log(4)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,14 +109,38 @@ def _second_derivative(x: Real, unit: float, crossover: float) -> Expr:
     return top / in_s((2.0, q * a**2), (1.0, a), (0.0, 1.0))
 
 
+def upper_bounds(loops: ScaledLoops, most_filter: float, most_gain: float) -> Real:
+    """Of `x`. `most_gain` holds for the loops without lag, in multiples of the gain that they need."""
+    upper = np.tile(UPPER, (loops.size, 1))
+    upper[:, N] = min(UPPER[N], math.log(most_filter))
+    needed = np.maximum(loops.needed_gains / np.linalg.norm(loops.coarse.d[0], axis=0), 1)
+    ceilings = np.log(most_gain * needed)[loops.lagless, None]
+    upper[np.ix_(np.flatnonzero(loops.lagless), np.array([KP, KI, KD]))] = ceilings
+    return upper
+
+
 def extended(gains: LoopGains, form: Form, strength: float = 0.0) -> LoopGains:
-    """The same controller in a richer form. A `strength` up to 1 puts the new terms to use, as a start."""
+    """The same controller in a richer form. Each `strength` up to 1 gives another start for the new terms."""
     x = gains.x.copy()
+    if KD in FREE[form] and KD not in FREE[gains.form]:
+        x[:, KD], x[:, N] = x[:, KP] - 2, 0.0  # the filter cancels the derivative but for the integral's lag
+        x[:, KD] = np.minimum(x[:, KD], 2 * x[:, KP] - x[:, KI] - 3)
     if form == "pidd":
-        x[:, K2] = 2 * x[:, KD] - x[:, KP] + math.log(0.5 * strength + 1e-5)
-        x[:, Q] = math.log(0.9 * strength + 1e-5)
+        x[:, [KP, KD, N, K2, Q]] = _with_cancelling_pair(x, strength)
     elif form == "fopid":
         x[:, MU] += 0.35 * strength
-    else:
+    elif form == "fopi":
         x[:, LAM] += 0.2 * strength
     return LoopGains(form, gains.signs, x)
+
+
+def _with_cancelling_pair(x: Real, strength: float) -> Real:
+    """A PID times (1 + tau z) / (1 + tau z), with tau from the filter's time to the derivative's.
+
+    Merely small new terms would have no slope in their logarithms, and the search would leave them unused.
+    """
+    kp, ki, kd, n = np.exp(x[:, [KP, KI, KD, N]].T)
+    a = kd / (kp * n)
+    tau = a * n**strength
+    new_kp, new_kd = kp + ki * tau, kd + kp * tau
+    return np.log([new_kp, new_kd, new_kd / (new_kp * (a + tau)), kd * tau, a * tau / (a + tau) ** 2]).T

@@ -58,13 +58,15 @@ def performance(loops: Loops, controllers: Controllers) -> Performance:
     controller = whole(loops, controllers)
     if loop_stability(loops.plant, controller).stable is False:
         return Performance(*[math.inf] * 8)
-    return measured(scaled(loops), controller)
+    with np.errstate(all="ignore"):
+        return measured(scaled(loops), controller)
 
 
 def measured(loops: ScaledLoops, controller: TransferMatrix) -> Performance:
     """`performance` of a loop that is known to be stable."""
     used = controller.select(range(controller.shape[0]), loops.loops.outputs)
     samples = LoopSamples(loops, loops.fine.omega, used)
+    samples.to_time = loops.fine.to_time
     loop = LoopResponse(samples, np.ones((len(samples.s), loops.size), dtype=complex))
     sizes, scales = np.abs(loop.to_errors), loops.scales
     lasting = (sizes[0] > 0.9 * sizes[6]) & (sizes[0] > 1e-6 * sizes.max(axis=0).max(axis=0))
@@ -72,7 +74,7 @@ def measured(loops: ScaledLoops, controller: TransferMatrix) -> Performance:
     plain = loop.by_output(iae * scales.outputs[:, None] / np.append(scales.outputs, scales.inputs)).sum(
         axis=1
     )
-    unit_free = np.exp(np.log(loop.by_output(iae) * scales.frequency).mean(axis=1))
+    unit_free = np.exp(loop.log_iae(loop.by_output(iae)))
 
     def peaks(own_units: bool) -> list[float]:
         bounds = PeakBound("S", 1.0, own_units), PeakBound("CS", 1.0, own_units)

@@ -3,25 +3,35 @@
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...lazy import lazy
 from ...models import Complex, Real
+from ...robustness.loop_samples import inverted
+from ...robustness.model_errors import ModelError
 from .. import sampling
-from .samples import GainAndDelayError, LoopSamples
-from .small_matrices import determinant, inverse, product
+from .samples import LoopSamples
+from .small_matrices import product
 
 Goal = Literal["balanced", "load", "setpoint"]
 # The weight of log load IAE in the cost; log set-point IAE has the rest. On set-points alone an integrating
 # plant would be left with no integral action.
 LOAD_SHARE: dict[Goal, float] = {"balanced": 0.5, "load": 1.0, "setpoint": 0.03}
+LEVELLING = 0.3  # of the outputs' mean IAE in each one's, or the search would perfect one at the rest's cost
 FADED = 0.05  # an S larger than this at the lowest frequency means that the integral action is out of sight
-ROUNDING = 1e-3  # the cost rounds |e| off near zero, by this share of the error's scale over time
+ROUNDING = 3e-4  # the cost rounds |e| off near zero, within this size at first and less later
+
+
+def removed_poles(characteristic: Complex) -> NDArray[np.int_]:
+    """The unstable poles that feedback removes. An instant gain beyond -1 is never taken as stable."""
+    reversed_at_once = np.abs(np.angle(characteristic[..., -1])) > 0.9 * np.pi
+    return np.where(reversed_at_once, sampling.UNRESOLVED, sampling.encirclements(characteristic))
 
 
 class LoopResponse:
     """S = (I + P diag(c))^-1 for controller values `c`, (rows, loops), on the model or with an `error`."""
 
-    def __init__(self, samples: LoopSamples, c: Complex, error: GainAndDelayError | None = None) -> None:
+    def __init__(self, samples: LoopSamples, c: Complex, error: ModelError | None = None) -> None:
         self.samples, self.size = samples, samples.loops.size
         again = slice(samples.path.stop, None)
         own = np.diagonal(samples.p[again], axis1=1, axis2=2) * c[again]
@@ -29,23 +39,19 @@ class LoopResponse:
         self.c = c.copy()
         self.c[again] *= np.where(samples.blurred, -np.exp(-1j * np.angle(own)), 1)
         self.p = samples.with_error(error) if error else samples.p
-        self.difference = np.eye(self.size) + self.p * self.c[:, None, :]
+        self.s, self.characteristic = inverted(np.eye(self.size) + self.p * self.c[:, None, :])
 
     @lazy
     def seems_stable(self) -> bool:
         """By the Nyquist criterion on the samples."""
-        characteristic = determinant(self.difference[self.samples.path])
+        characteristic = self.characteristic[self.samples.path]
         if not (self.rolls_off and np.isfinite(characteristic).all() and characteristic.all()):
             return False
-        return int(sampling.encirclements(characteristic)) == self.samples.loops.unstable_poles
+        return int(removed_poles(characteristic)) == self.samples.loops.unstable_poles
 
     @property
     def settles(self) -> bool:
         return bool(np.abs(np.diagonal(self.s[0])).max() < FADED)
-
-    @lazy
-    def s(self) -> Complex:
-        return inverse(self.difference)
 
     @lazy
     def sp(self) -> Complex:
@@ -81,15 +87,27 @@ class LoopResponse:
         """(2, outputs): the sums over the set-point steps, and over the loads."""
         return np.stack([iae[:, : self.size].sum(axis=1), iae[:, self.size :].sum(axis=1)])
 
+    def _levelled(self, sums: Real) -> Real:
+        timeless = sums * self.samples.loops.scales.speeds
+        return (1 - LEVELLING) * timeless + LEVELLING * timeless.mean(axis=1, keepdims=True)
+
+    def log_iae(self, sums: Real) -> Real:
+        """For set-points and for loads, the mean logarithm of the sums `by_output`, free of units.
+
+        So a fast output counts as much as a slow one, each by its relative change.
+        """
+        return np.log(self._levelled(sums)).mean(axis=1)
+
     def cost(self, goal: Goal) -> float:
-        """The mean over the outputs of log IAE, so that each output counts by its relative change."""
-        logs = np.log(self._rounded[1] * self.samples.loops.scales.frequency).mean(axis=1)
+        logs = self.log_iae(self._rounded[1])
         return float((1 - LOAD_SHARE[goal]) * logs[0] + LOAD_SHARE[goal] * logs[1])
 
     def cost_slopes(self, goal: Goal) -> Complex:
         """(axis, loops): the cost moves by Re sum(slopes * d log c), since d[S, S G] = -S P dC [S, S G]."""
         signs, sums = self._rounded
-        shares = np.array([[1 - LOAD_SHARE[goal]], [LOAD_SHARE[goal]]]) / (sums * self.size)
+        shares = np.array([[1 - LOAD_SHARE[goal]], [LOAD_SHARE[goal]]]) / (self._levelled(sums) * self.size)
+        shares = (1 - LEVELLING) * shares + LEVELLING * shares.mean(axis=1, keepdims=True)
+        shares *= self.samples.loops.scales.speeds
         weights = np.repeat(shares.T, [self.size, signs.shape[2] - self.size], axis=1)
         pull = signs * weights * np.diff(self.samples.loops.time_edges)[:, None, None]
         by_sample = (self.samples.to_time.T @ pull.reshape(len(pull), -1)).reshape(self.to_errors.shape)

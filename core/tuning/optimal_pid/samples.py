@@ -1,19 +1,20 @@
 """The loops as samples of their frequency response, with every signal in the plant's own scale."""
 
-import itertools
-from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...decoupling import Decoupler
 from ...lazy import lazy
-from ...models import Complex, Evaluator, Real, TransferMatrix
+from ...models import Complex, Evaluator, Real, TransferMatrix, relative_order
+from ...robustness.loop_samples import subdivided
+from ...robustness.model_errors import FEW_INPUTS, ModelError, error_cases, stretched
 from ...stability import unstable_poles
 from .. import sampling
 from ..loops import Loops
 from .scaling import lattice, plant_scales, reach
+from .small_matrices import product
 
 NEAR, FAR = 32, 14  # frequencies a decade, within a factor CORE of the crossovers and beyond
 CORE = 30.0
@@ -21,16 +22,8 @@ FOLLOWED = 14.0  # radians of a dead time up to which the samples follow its rip
 HORIZON = 1000.0  # over the slowest crossover; and at least SLOWEST_LAGS times the plant's slowest lag
 SLOWEST_LAGS = 20.0
 TIME_STEP = 0.05  # as a share of the time so far
-MODEL_ERROR = 0.2  # in each input's gain, and in the dead times
+INVERSE_SHARE = 0.5  # a gain that only inverts the plant at rest needs no room for a derivative
 ARC = len(sampling.ARC)
-
-
-@dataclass(frozen=True)
-class GainAndDelayError:
-    """Factors on each input's gain, and on all dead times."""
-
-    gains: tuple[float, ...]
-    delays: float
 
 
 class ScaledLoops:
@@ -52,6 +45,7 @@ class ScaledLoops:
         self.crossovers = np.array([found.frequency for found in reaches])
         self.units = np.array([1 / found.gain for found in reaches])
         self.dead_times = np.array([max(element.delay, 0.0) for element in loops.elements.values()])
+        self.lagless = np.array([relative_order(element) <= 0 for element in loops.elements.values()])
         self.band = sampling.band(self.plant)
         slowest = min(found.frequency for found in self.scales.reaches.values())
         self.horizon = max(HORIZON / slowest, SLOWEST_LAGS / self.band[0])
@@ -61,7 +55,7 @@ class ScaledLoops:
         """For each output, the scaled gain that control takes: to reach crossover, or to invert the plant."""
         factors, reaches = self.scales.factors, self.scales.reaches
         at_rest = np.nan_to_num(self.plant([(0.3 + 1j) * self.band[0] / 30])[0]) * factors
-        needs = np.linalg.norm(np.linalg.pinv(at_rest), axis=0)
+        needs = INVERSE_SHARE * np.linalg.norm(np.linalg.pinv(at_rest), axis=0)
         for k, output in enumerate(self.loops.outputs):
             row = {j: found.gain * factors[i, j] for (i, j), found in reaches.items() if i == k}
             paired = self.loops.decoupler.pairing[output]
@@ -69,17 +63,12 @@ class ScaledLoops:
         return needs
 
     @lazy
-    def errors(self) -> tuple[GainAndDelayError, ...]:
-        """The corners of the model error. Of many inputs, at most one errs against the others."""
-        inputs = self.plant.shape[1]
-        signs = [
-            signs for signs in itertools.product((1, -1), repeat=inputs) if abs(sum(signs)) >= inputs - 2
-        ]
-        lengths = (1, -1) if any(entry.delay for entry in self.plant.entries) else (0,)
-        return tuple(
-            GainAndDelayError(tuple(1 + MODEL_ERROR * sign for sign in pattern), 1 + MODEL_ERROR * length)
-            for pattern, length in itertools.product(signs, lengths)
-        )
+    def errors(self) -> list[ModelError]:
+        """The errors that a good loop must bear. Of many inputs, at most one errs against the others."""
+        cases = error_cases(self.plant)[1:]
+        if self.plant.shape[1] <= FEW_INPUTS + 1:
+            return cases
+        return [case for case in cases if max(map(case.gains.count, case.gains)) >= len(case.gains) - 1]
 
     @lazy
     def coarse(self) -> "LoopSamples":
@@ -89,7 +78,9 @@ class ScaledLoops:
     @lazy
     def fine(self) -> "LoopSamples":
         """The samples to check on."""
-        return LoopSamples(self, subdivided(self.coarse.omega, 6 if self.size == 1 else 3))
+        omega = self.coarse.omega
+        between = subdivided(omega, np.full(len(omega) - 1, 6 if self.size == 1 else 3))
+        return LoopSamples(self, np.sort(np.concatenate([omega, between])))
 
     def _frequencies(self) -> Real:
         """Logarithmic, and closer near the crossovers, along the ripple of dead times and at resonances."""
@@ -104,9 +95,10 @@ class ScaledLoops:
         count = np.cumsum(density) * 2.3 / 50
         spaced = np.exp(np.interp(np.arange(count[0], count[-1]), count, np.log(omega)))
         creep = spaced[0] * lattice(min(0.003 / self.horizon / spaced[0], 0.03), 0.7, 5)[:-1]
-        return np.concatenate(
-            [creep, sampling.resolved(self.plant, sampling.resolved(self.loops.seen, spaced))]
-        )
+        beyond = spaced[-1] * lattice(3, 1e7, 3)  # where a derivative filter that is hardly there takes hold
+        for model in (self.loops.seen, self.plant):
+            spaced = sampling.resolved(model, spaced)
+        return np.concatenate([creep, spaced, beyond])
 
     @lazy
     def time_edges(self) -> Real:
@@ -125,12 +117,6 @@ def _scaled(plant: TransferMatrix, decoupler: Decoupler) -> ScaledLoops:
 def scaled(loops: Loops) -> ScaledLoops:
     """One object for equal loops, so that what has been worked out about them is found again."""
     return _scaled(loops.plant, loops.decoupler)
-
-
-def subdivided(omega: Real, parts: int) -> Real:
-    return np.exp(
-        np.interp(np.arange(parts * (len(omega) - 1) + 1) / parts, range(len(omega)), np.log(omega))
-    )
 
 
 class LoopSamples:
@@ -162,14 +148,16 @@ class LoopSamples:
         edges = self.loops.time_edges
         return sampling.step_map(self.omega, (edges[1:] + edges[:-1]) / 2)
 
-    def with_error(self, error: GainAndDelayError) -> Complex:
+    def with_error(self, error: ModelError) -> Complex:
         """P for a plant that is this far off."""
-        return (self._delayed[error.delays] * np.array(error.gains)) @ self.d
+        return product(self._stretched[error.dead_time] * np.array(error.gains), self.d)
 
     @lazy
-    def _delayed(self) -> dict[float, Complex]:
-        """The blurred rows keep their phase, which is the worst already."""
-        delays = np.array([[entry.delay for entry in row] for row in self.loops.plant.rows])
-        s = np.where(np.arange(len(self.s)) < self.path.stop, self.s, 0)[:, None, None]
-        factors = {error.delays for error in self.loops.errors}
-        return {factor: self.g * np.exp((1 - factor) * delays * s) for factor in factors}
+    def _stretched(self) -> dict[float, Complex]:
+        """G with other dead times. The last rows keep their phase, which is the worst already."""
+        plant, points = self.loops.plant, Evaluator(self.s[self.path])
+        found = {}
+        for factor in {error.dead_time for error in self.loops.errors}:
+            values = plant.map(partial(stretched, factor=factor)).values(points) * self.loops.scales.factors
+            found[factor] = np.concatenate([np.nan_to_num(values), self.g[self.path.stop :]])
+        return found

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...lazy import lazy
 from ...models import Expr, Real, TransferMatrix, at_zero, vanishes
 from ...stability import unstable_poles
 from .. import sampling
@@ -60,6 +61,14 @@ class PlantScales:
     inputs: Real
     reaches: dict[tuple[int, int], Reach]  # of the elements that are not zero
     unstable: bool
+
+    @lazy
+    def speeds(self) -> Real:
+        """A frequency for each output: the geometric mean of those that its elements can reach."""
+        logs = np.full((len(self.outputs), len(self.inputs)), np.nan)
+        for at, found in self.reaches.items():
+            logs[at] = math.log(found.frequency)
+        return np.exp(np.nanmean(logs, axis=1))
 
     @property
     def factors(self) -> Real:

@@ -1,12 +1,13 @@
 """One design problem: several starts, and a check between the samples."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from .demands import BINDING, Demands
 from .descent import Rated, descended
-from .forms import EXTENDS, Form, LoopGains, extended
+from .forms import Form, LoopGains, extended, upper_bounds
 from .samples import LoopSamples, ScaledLoops
 from .starts import starts
 
@@ -35,6 +36,8 @@ def from_scratch(loops: ScaledLoops, demands: Demands, form: Form) -> Rated | No
 
 def from_near(samples: LoopSamples, demands: Demands, gains: LoopGains) -> Rated:
     """Descend from these gains, detuned as far as it takes to make them stable."""
+    upper = upper_bounds(samples.loops, demands.most_filter, demands.most_gain)
+    gains = replace(gains, x=np.minimum(gains.x, upper))
     for factor in (1.0, 1.25, 1.6, 2.5, 5.0, 0.8):
         if (start := Rated(samples, demands, gains.detuned(factor))).usable:
             break
@@ -43,7 +46,6 @@ def from_near(samples: LoopSamples, demands: Demands, gains: LoopGains) -> Rated
 
 def extensions(simpler: Rated, demands: Demands, form: Form) -> Iterator[Rated]:
     """Descents in a richer form from the best tuning of the form that it extends."""
-    assert EXTENDS[form] == simpler.gains.form
     for strength in (0.0, 1.0) if simpler.loop.size <= 2 else (0.0,):
         yield from_near(simpler.samples, demands, extended(simpler.gains, form, strength))
 

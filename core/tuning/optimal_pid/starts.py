@@ -11,11 +11,10 @@ import numpy as np
 
 from ... import cpu_budget
 from ...models import Complex, Real
-from .. import sampling
 from .demands import Demands
 from .descent import Rated
-from .forms import KD, KI, KP, OFF, Form, LoopGains, N
-from .response import FADED, LOAD_SHARE
+from .forms import KD, KI, KP, OFF, Form, LoopGains, N, upper_bounds
+from .response import FADED, LOAD_SHARE, removed_poles
 from .samples import FOLLOWED, LoopSamples
 
 CROSSOVERS = 10.0 ** (np.arange(-12, 7) / 5)  # times the loop's own
@@ -70,10 +69,11 @@ def _ranked(
     blurred = np.abs(samples.s[samples.path]) * samples.loops.dead_times[loop] > FOLLOWED
     gain = c * plant
     kept = (np.abs(gain[:, blurred]).max(axis=1, initial=0) < 0.9) & (np.abs(gain[:, 0]) > 2 / FADED)
+    kept &= (x <= upper_bounds(samples.loops, demands.most_filter, demands.most_gain)[loop]).all(axis=1)
     signs = np.repeat([1.0, -1.0], kept.sum())
     x, effort = np.tile(x[kept], (2, 1)), np.tile(np.abs(c[kept]), (2, 1))
     difference = np.concatenate([1 + gain[kept], 1 - gain[kept]])
-    removed = sampling.encirclements(difference)
+    removed = removed_poles(difference)
     best = (removed == removed.max(initial=0)) & (removed >= 0)
 
     sensitivity, share = 1 / np.abs(difference[best]), LOAD_SHARE[demands.goal]

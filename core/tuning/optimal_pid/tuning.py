@@ -10,9 +10,10 @@ import numpy as np
 
 from ...decoupling import decouple
 from ...errors import InputError
-from ...interaction import Pairing, recommended_pairing
+from ...interaction import Pairing, pairs, recommended_pairing
 from ...models import TransferMatrix, require_matrix
 from ...stability import loop_stability
+from ...summary import Summarized
 from ..loops import Loops
 from ..pid import Pid
 from .demands import BINDING
@@ -20,7 +21,7 @@ from .descent import Rated
 from .performance import measured, whole
 from .response import Goal
 from .samples import scaled
-from .slider import MARGIN, Request, tuned
+from .slider import Request, tuned
 from .weights import weighted
 
 PidForm = Literal["pi", "pid", "fopi", "fopid"]
@@ -29,7 +30,7 @@ GOALS: tuple[Goal, ...] = get_args(Goal)
 
 
 @dataclass(frozen=True, repr=False)
-class Tuning:
+class Tuning(Summarized):
     """One PID for each loop, in u = reference r - controller y. `tune` describes the fields."""
 
     controller: TransferMatrix
@@ -41,14 +42,13 @@ class Tuning:
     setpoint_iae: float
     load_iae: float
 
-    def __repr__(self) -> str:
-        pairs = [f"y{i + 1}-u{j + 1}" for i, j in enumerate(self.pairing) if j is not None]
-        loops = [f"  {pair}: {_numbers(pid)}" for pair, pid in zip(pairs, self.pids, strict=True)]
-        figures = (
-            f"Tuning: peak of S {self.peak_S:.3g}, peak of CS {self.peak_CS:.3g}, "
-            f"set-point IAE {self.setpoint_iae:.3g}, load IAE {self.load_iae:.3g}"
-        )
-        return "\n".join([figures, *loops])
+    def _headline(self) -> str:
+        return "Tuning"
+
+    def _rows(self) -> list[tuple[str, object]]:
+        loops = [f"y{i + 1} with u{j + 1}" for i, j in zip(*pairs(self.pairing), strict=True)]
+        figures = [(name, getattr(self, name)) for name in ("peak_S", "peak_CS", "setpoint_iae", "load_iae")]
+        return [*zip(loops, map(_numbers, self.pids), strict=True), *figures]
 
 
 def _numbers(pid: Pid) -> str:
@@ -82,7 +82,7 @@ def tune(
     peak_S, peak_CS : float, optional
         The most that the largest singular value of S = (I + G C)^-1, and of C S, may reach.
     robustness : float
-        From 0 (fast) to 1 (robust). It sets the peaks that are not given: that of S from 2.0 through 1.6 to
+        From 0 (fast) to 1 (robust). It sets the peaks that are not given: that of S from 1.95 through 1.6 to
         1.28, or higher where the plant allows no less.
 
     Returns
@@ -167,7 +167,7 @@ def _verified(request: Request, robustness: float) -> tuple[Pid, ...]:
 
 def _require_within(rated: Rated) -> None:
     given = [sizes for sizes in rated.peaks if rated.demands.prices[sizes.bound.group] == BINDING]
-    if any(sizes.peak > sizes.bound.limit * (1 + 2 * MARGIN) for sizes in given):
+    if not rated.keeps_given_peaks:
         reached = " and ".join(f"a peak of {sizes.bound.function} of {sizes.peak:.4g}" for sizes in given)
         raise InputError(
             f"No tuning of this form was found within the given peaks. The nearest has {reached}. "

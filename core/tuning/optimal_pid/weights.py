@@ -1,5 +1,6 @@
 """Set-point weights for tuned loops."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ OVERSHOOT = 0.05  # that is accepted
 OVERSHOOT_PRICE = 20.0  # per cent of IAE that make up for each further per cent of overshoot
 
 
-def weighted(pids: tuple[Pid, ...], loop: LoopResponse) -> tuple[Pid, ...]:
+def weighted(pids: Sequence[Pid], loop: LoopResponse) -> tuple[Pid, ...]:
     """With the derivative on the measurement, and the b of least IAE that overshoots little.
 
     A step in set-point k leaves the errors (I - S P Cr) e_k / s, which are linear in b.
