@@ -9,8 +9,7 @@ from .expression import ONE, ZERO, Complex, Expr, Real, S, constant, delay, long
 from .forms import FORMS, PARAMETERS, Form, ProcessModel, as_lag, lag
 from .frequency_response import continuous_phase, gain_and_phase, singular_values, starting_phase
 from .matrix import TransferMatrix, require_matrix
-from .parser import named_numbers, parse, with_numbers
-from .tokens import parse_number
+from .syntax import named_numbers, parse, parse_number, with_numbers
 
 __all__ = [
     "FORMS",

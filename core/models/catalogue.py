@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .matrix import TransferMatrix
-from .parser import parse
+from .syntax import parse
 
 LI_CHEN = "Li and Chen, “Ideal, simplified and inverted decoupling of fractional order TITO processes”"
 RAMZI = (
