@@ -11,8 +11,10 @@ from core import InputError
 from core.input_bounds import MAX_EXPONENT, MAX_SIZE
 from core.models import PARAMETERS, ProcessModel, parse
 from core.models.catalogue import CATALOGUE
+from core.models.syntax import read
 from core.simulation import round_up
 from core.study import Plant, Study, adopt
+from core.study.plant import Signal
 
 from .. import widgets
 from ..views import action, assign, controls, field
@@ -21,6 +23,7 @@ from .grid import LAG, cells, joined, lag_of, lag_text
 Size = Annotated[int, Field(ge=1, le=MAX_SIZE)]
 Parameter = Literal["gain", "time_constant", "order", "dead_time"]
 
+MAX_NAME, MAX_UNIT = 80, 24  # characters that a plant keeps
 _SYMBOLS = {name: PARAMETERS[name].symbol for name in LAG.parameters}
 _TITLES = {entry.title for entry in CATALOGUE.values()}
 _EDITED = " (edited)"
@@ -44,10 +47,25 @@ def set_text(study: Study, value: str) -> Study:
     if plant.name in _TITLES and plant.model != study.plant.model:
         plant = plant.changed({"name": plant.name + _EDITED})
     if plant.shape == study.plant.shape:
-        return study.changed({"plant": plant})
+        return study.changed({"plant": _labelled(plant, study.plant.text)})
     if plant.name.removesuffix(_EDITED) in _TITLES:  # the catalogue's names describe another process
         plant = Plant(text=value, time_unit=plant.time_unit)
-    return adopt(study, plant)
+    return adopt(study, _labelled(plant, study.plant.text))
+
+
+def _labelled(plant: Plant, before: str) -> Plant:
+    """With the names and the time unit that its text brings. Those it had before may have been edited."""
+    new, old = read(plant.text), read(before)
+    changes: dict[str, Any] = {}
+    for side in ("inputs", "outputs"):
+        if (names := getattr(new, side)) and names != getattr(old, side):
+            changes[side] = tuple(
+                signal if signal.name == name else Signal(name=name[:MAX_NAME])
+                for name, signal in zip(names, getattr(plant, side), strict=True)
+            )
+    if new.time_unit and new.time_unit != old.time_unit:
+        changes["time_unit"] = new.time_unit[:MAX_UNIT]
+    return plant.changed(changes) if changes else plant
 
 
 @action

@@ -82,7 +82,8 @@ PRINTED = [
         "[1/(s+1); 3]",
     ),
     (
-        "G =\n\n     3 (s+1)\n  ------------\n  s (s+2)^2 (s^2 + 2s + 2)\n\nContinuous-time zero/pole/gain model.",
+        "G =\n\n     3 (s+1)\n  ------------\n  s (s+2)^2 (s^2 + 2s + 2)\n\n"
+        "Continuous-time zero/pole/gain model.",
         "3*(s+1)/(s*(s+2)^2*(s^2+2*s+2))",
     ),
     (">> G = tf([1e-5 0], [1 1])\n\nG =\n\n  1e-05 s\n  -------\n   s + 1\n\n>> ", "1e-5*s/(s+1)"),
@@ -94,7 +95,8 @@ PRINTED = [
     ("K =\n\n   87.8000  -86.4000\n  108.2000 -109.6000\n", "[87.8 -86.4; 108.2 -109.6]"),
     ("Fractional-order transfer function:\n  2\n--------- exp(-3*s)\ns^{0.5}+1", "2*exp(-3s)/(s^0.5+1)"),
     (
-        "Transfer function 'G' from input 'u1' to output ...\n\n        1  \n y1:  -----\n      s + 1\n\nContinuous-time model.",
+        "Transfer function 'G' from input 'u1' to output ...\n\n        1  \n y1:  -----\n"
+        "      s + 1\n\nContinuous-time model.",
         "1/(s+1)",
     ),
     ("          1       2\nG(s) = ----- + -----\n       s + 1   s + 2", "1/(s+1)+2/(s+2)"),
@@ -102,12 +104,14 @@ PRINTED = [
 ]
 SCRIPTS = [
     (
-        "clear all, close all, clc\nnum = [1 2]; den = [1 3 5];\nG = tf(num, den)\nfigure(1); step(G), grid on\ntitle('It''s 5 % (open')",
+        "clear all, close all, clc\nnum = [1 2]; den = [1 3 5];\nG = tf(num, den)\n"
+        "figure(1); step(G), grid on\ntitle('It''s 5 % (open')",
         "(s+2)/(s^2+3s+5)",
     ),
     ("num = [1 2]; den = [1 3 5];", "(s+2)/(s^2+3s+5)"),
     (
-        "G = tf(1,[1 1]);\nt = 0:0.1:10;\nu = ones(size(t));\n[y, t] = lsim(G, u, t);\ne = 1 - y;\nplot(t, y', 'r--')",
+        "G = tf(1,[1 1]);\nt = 0:0.1:10;\nu = ones(size(t));\n[y, t] = lsim(G, u, t);\ne = 1 - y;\n"
+        "plot(t, y', 'r--')",
         "1/(s+1)",
     ),
     ("s = tf('s'); G = 1/(s+1); C = pid(1, 2); T = feedback(C*G, 1); step(T)", "1/(s+1)"),
@@ -142,7 +146,10 @@ SCRIPTS = [
     ("G = 1/(s+1);\n%{\n%{\nG = 2;\n%}\nG = 3;\n%}\n% -----\n", "1/(s+1)"),
     ("b = '1'; a = 's^0.5+1'; G = newfotf(b, a, 2)", "exp(-2s)/(s^0.5+1)"),
     (
-        'import numpy as np\nimport matplotlib.pyplot as plt\nfrom control import tf, step_response\n"""A tank.\nG = 3\n"""\nK, tau = 2, 5\nG = tf([K], [tau, 1], name=\'tank\')\nt, y = step_response(G)\nfig, ax = plt.subplots()\nax.plot(t, y, label=f\'K = {K}\')\nplt.show()',
+        "import numpy as np\nimport matplotlib.pyplot as plt\n"
+        'from control import tf, step_response\n"""A tank.\nG = 3\n"""\nK, tau = 2, 5\n'
+        "G = tf([K], [tau, 1], name='tank')\nt, y = step_response(G)\nfig, ax = plt.subplots()\n"
+        "ax.plot(t, y, label=f'K = {K}')\nplt.show()",
         "2/(5s+1)",
     ),
     ("s = control.TransferFunction.s\nG = np.sqrt(4)*np.pi/(s**2 + 1)", "2*pi/(s^2+1)"),
@@ -268,6 +275,7 @@ REFUSED = {
     "complex number": ["1/(s+2i)"],
     "by element": ["np.array([[1, 2], [3, 4]]) * np.array([[1, 2], [3, 4]])"],
     "without its C": ["A = [1 2; 3 4]; B = [1; 0]"],
+    "not expected": ["10'000/(s+1)", "1 + s + ... + s^5\n"],
     "not read": ["G = tf(1, [1 1]); G.num = 2"],
 }
 

@@ -17,9 +17,8 @@ _DOTS = ("·", "⋅", "∙", "•")
 _TYPESET_MINUS = ("−", "–", "‑")
 
 
-def check_number(cursor: Cursor) -> None:
+def check_number(cursor: Cursor, number: Token, after: Token) -> None:
     """The number just taken, against its neighbours."""
-    before, number, after = cursor.tokens[cursor.at - 2], cursor.tokens[cursor.at - 1], cursor.peek(0)
     if "-" in number.text and _is_lost_dead_time(cursor):
         raise InputError(LOST_DEAD_TIME, number.position)
     if after.text in _DOTS and _is_raised_point(cursor):
@@ -29,7 +28,7 @@ def check_number(cursor: Cursor) -> None:
             f"Write {number.text}.{fraction} or {number.text}*{fraction}."
         )
         raise InputError(message, after.position)
-    if number.text.startswith("10") and _is_lost_power_of_ten(cursor, before, number):
+    if number.text.startswith("10") and _is_lost_power_of_ten(cursor, cursor.peek(-2), number):
         message = "This looks like a power of ten that has lost its superscript. Write 2e-3 or 2*10^(-3)."
         raise InputError(message, number.position)
 
@@ -127,6 +126,8 @@ def _is_equation_number(cursor: Cursor) -> bool:
 
 def check_exponent(cursor: Cursor, exponential: bool) -> None:
     """After an exponent without brackets: s^2/25 is common and clear, but 1/2 and 3/4 read like orders."""
+    if cursor.tokens[cursor.at].kind != "/":
+        return
     written = "".join(cursor.peek(k).text.lower() for k in (-1, 0, 1))
     if re.fullmatch(r"s/[0-9.]+" if exponential else "1/[0-9]|2/3|3/[24]", written):
         message = "This division could be part of the exponent. Use brackets, as in s^(1/2) or (s^3)/2."

@@ -77,7 +77,7 @@ _PLAIN = {
 _FOMCON = ("fotf", "newfotf")
 SYSTEMS = frozenset((*_CONSTRUCTORS, *_FOMCON, "lti"))
 FUNCTIONS = frozenset((*SYSTEMS, *_PLAIN, "symbols", "symbol", "sym"))
-CALL_WORK = 100  # what a call costs for each of its entries: ss finds the roots of every element
+PRODUCT_WORK = 50  # what a product of two entries costs, with its share of the sums
 
 
 def call(cursor: Cursor, function: Token, *receiver: Value) -> Value:
@@ -114,7 +114,7 @@ def _plain(cursor: Cursor, name: str, found: list[Value], keywords: dict[str, Va
 def charge_inverse(cursor: Cursor, operands: list[Value]) -> None:
     """An inverse of size n takes about n² 2^n products of entries. That is charged before it is done."""
     n = min(MAX_SIZE, max(max(v.shape) if isinstance(v, TransferMatrix) else 1 for v in operands))
-    cursor.charge(cursor.peek(-1), CALL_WORK * n * n * 2**n // 2)
+    cursor.charge(cursor.peek(-1), PRODUCT_WORK * n * n * 2**n)
 
 
 def _system(cursor: Cursor, function: Token, found: list[Value]) -> System:
@@ -123,14 +123,13 @@ def _system(cursor: Cursor, function: Token, found: list[Value]) -> System:
     count = next((k for k, value in enumerate(found) if isinstance(value, Quoted)), len(found))
     given, pairs = found[:count], found[count:]
     made = _CONSTRUCTORS.get(name) or {3: _ZPK, 4: _SS}.get(count, _TF)
-    if count not in (1, made.least, made.least + 1) or len(pairs) % 2 or name.startswith("sym"):
+    if count not in (1, made.least, made.least + 1) or len(pairs) % 2:
         raise InputError(f"Write {made.usage}.")
     if count == 1:
         system = cursor.system(given[0])
     else:
         if made is _SS:
-            size = [len(getattr(value, "rows", [0])) for value in given]
-            cursor.charge(function, CALL_WORK * size[0] * size[2] * 4)
+            cursor.charge(function, systems.ss_work(*given))
         system = System(made.meaning(*given[: made.least]))
         system = system.changed("ts", given[-1]) if count > made.least else system
     return with_pairs(system, pairs)

@@ -33,6 +33,8 @@ class Choice(NamedTuple):
 
 def choose(script: Script) -> Choice:
     """An expression or name that ends the text; otherwise the last model that is assigned."""
+    if script.shown and not script.shown[0] and script.shown[1].sources & DYNAMIC:
+        return Choice("", script.shown[1].value, script.shown[1].sources)
     names = {
         name: named
         for name, named in sorted(script.names.items(), key=lambda item: item[1].own)
@@ -61,7 +63,7 @@ def choose(script: Script) -> Choice:
 
 def _preferred(script: Script, models: dict[str, Named]) -> str:
     """In a whole script the plant is wanted: not its controller, nor a loop that is closed with that."""
-    if not script.skipped and not any(token.text in ("pid", "pidstd") for token in script.tokens):
+    if not script.skipped and script.words.isdisjoint(("pid", "pidstd")):
         return next(reversed(models))
     plants = {
         n: v for n, v in models.items() if not v.sources & CONTROLLER or PLANT_NAME.fullmatch(n)
@@ -86,6 +88,8 @@ def _from_recipe(script: Script, names: dict[str, Named], models: dict[str, Name
                 raise InputError(
                     "With E this could be a descriptor model. Remove E, or write ss(A, B, C, D)."
                 )
+            if make is systems.ss:
+                script.charge(script.tokens[0], systems.ss_work(*(part.value for part in parts)))
             value = script.apply(script.tokens[0], make, *(part.value for part in parts))
             return Choice(listed(wanted), value, _sources(parts))
     last = next(reversed(names))
@@ -94,7 +98,8 @@ def _from_recipe(script: Script, names: dict[str, Named], models: dict[str, Name
         missing = [name for name in wanted if name not in names]
         if alone and len(missing) == 1 and isinstance(names[last].value, TransferMatrix):
             raise InputError(
-                f"This could be a matrix of gains, or a model without its {missing[0]}. Add that, or rename {last}."
+                f"This could be a matrix of gains, or a model without its {missing[0]}. "
+                f"Add that, or rename {last}."
             )
     return None
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from ...errors import InputError
 from ...input_bounds import MAX_NESTING
+from ...lazy import lazy
 from ..expression import Expr, S, constant
 from .arithmetic import E, checked
 from .properties import System
@@ -57,9 +58,9 @@ class Cursor(ABC):
 
     @property
     def next(self) -> Token:
-        while not self.lines_end and self.tokens[self.at].kind == "\n":
+        while (token := self.tokens[self.at]).kind == "\n" and not self.lines_end:
             self.at += 1
-        return self.tokens[self.at]
+        return token
 
     def peek(self, ahead: int) -> Token:
         """Before the first token and after the last stands the end."""
@@ -79,13 +80,21 @@ class Cursor(ABC):
 
     def find(self, kinds: tuple[str, ...], start: int) -> int:
         """The next token of these kinds outside brackets, or else the enclosing bracket or the end."""
-        level = 0
-        for at in range(start, len(self.tokens)):
-            kind = self.tokens[at].kind
-            level += (kind in CLOSERS) - (kind in CLOSING)
-            if level < 0 or (level == 0 and kind in kinds):
-                break
-        return at
+        tokens, closing, at = self.tokens, self.closing, start
+        while at < len(tokens) - 1 and (kind := tokens[at].kind) not in kinds and kind not in CLOSING:
+            at = closing.get(at, at) + 1
+        return min(at, len(tokens) - 1)
+
+    @lazy
+    def closing(self) -> dict[int, int]:
+        """Where each opening bracket is closed; at the end if it never is."""
+        found, opened = {}, []
+        for at, token in enumerate(self.tokens):
+            if token.kind in CLOSERS:
+                opened.append(at)
+            elif token.kind in CLOSING and opened:
+                found[opened.pop()] = at
+        return found | dict.fromkeys(opened, len(self.tokens) - 1)
 
     def apply(self, token: Token, operation: Callable[..., Value], *operands: Any) -> Value:
         """Do one operation within the limits, and blame any error on `token`."""
@@ -104,7 +113,9 @@ class Cursor(ABC):
     def charge(self, token: Token, work: int) -> None:
         self.work += work
         if self.work > MAX_WORK:
-            raise InputError("The model is too involved to work out. Simplify it.", token.position)
+            raise InputError(
+                "The model is too involved to work out. Simplify it, or lower its order.", token.position
+            )
 
     def system(self, value: Value) -> System:
         return self.systems[id(value)][1] if id(value) in self.systems else System(value)

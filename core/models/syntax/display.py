@@ -16,8 +16,10 @@ from .tokens import NUMBER
 
 _CAPTION = re.compile(
     r"\s*(?:Continuous-time [\w /-]+\.|Static gain\.|Model Properties|Name: .*|Zero/pole/gain:"
-    r"|(?:Fractional-order t|T)ransfer function:|<\w+>: .*|(?:Inputs|Outputs|States) \(\d+\): .*|dt = None)\s*"
+    r"|(?:Fractional-order t|T)ransfer function:"
+    r"|<\w+>: .*|(?:Inputs|Outputs|States) \(\d+\): .*|dt = None)\s*"
 )
+_SIGNS_OF_PRINT = re.compile(r"[:%#─—–−_]|--|[-=]\s*[\r\n]|-\s+\*?\s*exp|-time|Static|Model|Sampl|nternal")
 _SAMPLED = re.compile(r"\s*(?:Discrete-time |Sampl(?:e|ing) time[: ])")
 _INTERNAL = re.compile(r"\s*(?:\(values computed with all internal delays|Internal delays)")
 _BAR = re.compile(r"[-─—–−_]{3,}|(?:^|(?<=\*))\s*[-─]{1,2}(?=\s*$)|^\s*-{1,2}(?=\s+\*?\s*exp\()")
@@ -28,6 +30,11 @@ _PAIR = re.compile(r"\s*Input (\d) to output (\d):\s*")
 _CHUNK = re.compile(r"(?<=[^-+*^\s])\s{2,}(?=[^-+*^\s]|-\S)")
 _POLYNOMIAL = re.compile(r"(?=.*[0-9s])[-+*^(){}0-9.es\s]+")
 _COMPLEX_FACTOR = re.compile(rf"\(s ([-+]) \(?((?:-?{NUMBER}[-+])?-?{NUMBER}j)\)?\)")
+
+
+def may_be_printed(text: str) -> bool:
+    """Whether `rewritten` could change anything. A typed matrix goes without it, and is read faster."""
+    return ("\n" in text or "\r" in text) and _SIGNS_OF_PRINT.search(text) is not None
 
 
 def rewritten(text: str) -> list[Line]:

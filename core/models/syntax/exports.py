@@ -16,8 +16,10 @@ def is_for(tool: str, text: str) -> bool:
 
 def exact_part(text: str) -> tuple[int, int] | None:
     """Where the python-control export, a program, holds the exact model as a list."""
+    if not is_for("python-control", text):
+        return None
     match = re.search(r"^def exact\(s\):\s.*\s+return np\.array\((\[[^\"]*?^ +\])\)", text, re.MULTILINE)
-    return match.span(1) if match and is_for("python-control", text) else None
+    return match.span(1) if match else None
 
 
 def approximation(text: str) -> str:

@@ -95,6 +95,8 @@ class Expressions(Cursor):
             negative ^= self.take().kind == "-"
         first, value = self.next, self.primary()
         while (token := self.next).kind in ("'", ".'"):
+            if first.kind == "number" or (self.peek(1).kind in _STARTS and not self.peek(1).spaced):
+                raise self.unexpected()  # 10'000 is no transpose
             value = self.apply(self.take(), arrays.transposed, value, token.kind == "'")
         if token.kind in _POWERS:
             value = self.power(value, self.take())
@@ -153,8 +155,8 @@ class Expressions(Cursor):
         number = float(token.text.replace("{,}", "."))
         if number == math.inf:
             raise InputError("This number is too large to compute with. Use other units.", token.position)
-        ambiguities.check_number(self)
         unit = self.tokens[self.at]
+        ambiguities.check_number(self, token, unit)
         if unit.text in _IMAGINARY and not unit.spaced and unit.text not in self.names:
             self.take()
             return ComplexList((number * 1j,))
@@ -176,7 +178,7 @@ class Expressions(Cursor):
             return self.apply(token, arithmetic.divide, *[self.operand(token, self.sum) for _ in range(2)])
         if name in _ROOTS:
             return self.root(token)
-        if name in calls.FUNCTIONS and (self.next.kind == "(" or name in calls.SYSTEMS):
+        if name in calls.FUNCTIONS and (self.next.kind == "(" or name in ("tf", "fotf")):
             return self.apply(token, calls.call, self, token)
         if token.text in _IMAGINARY:
             return ComplexList((1j,))

@@ -138,10 +138,10 @@ def _template(text: str) -> tuple[list[Token], dict[str, Literal]]:
 
 
 def _tokens(text: str) -> list[Token]:
-    if "\n" not in text and "\r" not in text:
-        return tokenize(text)
     if span := exports.exact_part(text):
         return tokenize(text[span[0] : span[1]], span[0])
+    if not display.may_be_printed(text):
+        return tokenize(text)
     tokens: list[Token] = []
     for run in _runs(display.rewritten(text)):
         first = run[0]

@@ -37,6 +37,7 @@ class Script(Expressions):
     def __init__(self, tokens: list[Token], replaced: Mapping[int, float], fomcon_export: bool) -> None:
         super().__init__(tokens)
         self.replaced, self.fomcon_export = replaced, fomcon_export
+        self.words = {token.text if token.kind == "name" else token.kind for token in tokens}
         self.bit = CONTROLLER  # of the latest assignment
         self.literals: dict[int, Literal] = {}  # by the bit of the assignment
         self.shown: tuple[str, Named] | None = None  # an expression or a name that stands alone, at the end
@@ -45,7 +46,7 @@ class Script(Expressions):
         self.unread: dict[str, str] = {}  # names that those lines assign, with that word
 
     def run(self) -> None:
-        analyses = any(token.text in ANALYSES or token.kind == ":" for token in self.tokens)
+        analyses = ":" in self.words or not self.words.isdisjoint(ANALYSES)
         self.skip(";", "\n")
         while self.next.kind != "end":
             self.sources, comma = 0, self.peek(-1).kind == ","
@@ -114,8 +115,8 @@ class Script(Expressions):
         builds = any(self.is_dynamic(text) or text.lower() in calls.SYSTEMS for text in outside)
         if (builds and not design) or any(n == "G" or (n != "S" and self.is_dynamic(n)) for n in targets):
             message = (
-                f"This line builds a model from {reasons[0]}, which is not worked out here. Write the numbers "
-                "instead (a dead time is exp(-2*s)), or remove the line."
+                f"This line builds a model from {reasons[0]}, which is not worked out here. "
+                "Write the numbers instead (a dead time is exp(-2*s)), or remove the line."
             )
             raise InputError(message, self.next.position)
         reason = next((word for word in reasons if word in TUNERS), reasons[0])
@@ -141,6 +142,8 @@ class Script(Expressions):
 
     def equals(self) -> int | None:
         """Where the statement's = stands, if it is an assignment."""
+        if "=" not in self.words:
+            return None
         at = self.at
         while self.tokens[at].kind == "name" and self.tokens[at + 1].kind == ",":  # K, T = 2, 5
             at += 2

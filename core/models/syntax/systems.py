@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from ...errors import InputError
 from ...input_bounds import MAX_SIZE
 from .. import connect
@@ -77,6 +79,14 @@ def ss(A: Value, B: Value, C: Value, D: Value = EMPTY) -> Value:
     if a.size and max(len(c), b.shape[1]) > MAX_SIZE:
         raise InputError(f"The limit is {MAX_SIZE} inputs and {MAX_SIZE} outputs. Leave out some signals.")
     return from_state_space(a, b, c, d if d.size else 0.0)
+
+
+def ss_work(A: Value, B: Value, C: Value, *rest: Value) -> int:
+    """About what `ss` costs, in terms handled: the characteristic polynomial, then each numerator."""
+    a, b, c = map(array_of, (A, B, C))
+    states, couplings = len(a), np.count_nonzero(a) - np.count_nonzero(a.diagonal())
+    elements = len(c) * b.size // max(states, 1)
+    return int(couplings * states**3 // 30 + elements * (300 + 15 * states**2))
 
 
 def fotf(a: Value, na: Value, b: Value, nb: Value) -> Value:

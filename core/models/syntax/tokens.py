@@ -27,12 +27,12 @@ _SUPERSCRIPTS = str.maketrans(_RAISED + "˙·⋅∙ᐧ⁄ᐟ", "0123456789-+()s.
 _DISPLAYED = r"\{(?:equation|align|aligned|gather|split|eqnarray|displaymath|multline)\*?\}"
 _MATRIX = r"\{(?:[bpB]?matrix|smallmatrix|array)\}"
 _PATTERN = re.compile(
-    rf"""(?P<number>[0-9]+\{{,\}}(?![0-9]{{3}}(?![0-9]))[0-9]+|{NUMBER})
+    rf"""(?P<power>\*\*)|(?P<operator>[-+*/^()\[\]{{}},;=:@]|\.[*/^'])
+        |(?P<number>[0-9]+\{{,\}}(?![0-9]{{3}}(?![0-9]))[0-9]+|{NUMBER})
         |(?P<space>^(?:Columns|Rows|Time\ unit):[^\r\n]*|^[^\S\r\n]*>>>?|[^\S\r\n]+|[\ufeff\u200b$~]
-            |[%\#][^\r\n]*|\.\.\.[^\r\n]*(?:\r\n?|\n)|\\\r?\n|"{{3}}[\s\S]*?"{{3}}|'{{3}}[\s\S]*?'{{3}}
+            |[%\#][^\r\n]*|\.\.\.[^\S\r\n]*(?:%[^\r\n]*)?(?:\r\n?|\n)|\\\r?\n|"{{3}}[\s\S]*?"{{3}}|'{{3}}[\s\S]*?'{{3}}
             |\\(?:left|right|[bB]igg?[lr]?|displaystyle|q?quad|nonumber|notag|rm)(?![A-Za-z])|\\[,;:!\ ()]
             |\\(?:label|tag)\{{[^{{}}\r\n]*\}})
-        |(?P<power>\*\*)|(?P<operator>[-+*/^()\[\]{{}},;=:@]|\.[*/^'])
         |(?P<raised>[{_RAISED}˙]+(?:[.*ᐧ/ᐟ][{_RAISED}]+)*)
         |(?P<transpose>(?<=[\w)\]}}])(?<!\b[rf])')
         |(?P<string>'(?:[^'\r\n]|'')*'|"[^"\r\n]*"|[‘’][^‘’'\r\n]*[‘’']|[“”][^“”"\r\n]*[“”"])
@@ -66,15 +66,18 @@ def tokenize(text: str, offset: int = 0) -> list[Token]:
     """The tokens, ending with one of kind "end". `offset` is added to every position."""
     tokens: list[Token] = []
     spaced = in_equation = False  # in a LaTeX equation a new line is only a space
-    for match in _PATTERN.finditer(text if text.isascii() else text.translate(LOOKALIKES)):
+    plain = text.isascii()
+    for match in _PATTERN.finditer(text if plain else text.translate(LOOKALIKES)):
         kind, word, position = match.lastgroup or "", match.group(), offset + match.start()
         if kind in ("enter", "leave"):
             in_equation = kind == "enter"
-        if kind in ("space", "enter") or (kind == "newline" and in_equation):
+        if kind in ("space", "enter") or (in_equation and kind == "newline"):
             spaced = True
             continue
-        typed = text[match.start() : match.end()]
-        if kind in ("number", "name"):
+        typed = word if plain else text[match.start() : match.end()]
+        if kind == "operator":
+            tokens.append(Token(word, typed, position, spaced))
+        elif kind in ("number", "name"):
             tokens.append(Token(kind, word, position, spaced))
         elif kind == "raised":
             inner = tokenize("^(" + typed.translate(_SUPERSCRIPTS) + ")")[:-1]
@@ -82,8 +85,6 @@ def tokenize(text: str, offset: int = 0) -> list[Token]:
         elif kind == "upright":
             tokens.append(Token("name", word.partition("{")[2].replace("}", "", 1), position, spaced))
         else:
-            tokens.append(
-                Token(word if kind == "operator" else _OPERATORS.get(kind, kind), typed, position, spaced)
-            )
+            tokens.append(Token(_OPERATORS.get(kind, kind), typed, position, spaced))
         spaced = False
     return [*tokens, Token("end", "", offset + len(text), spaced)]
