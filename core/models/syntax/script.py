@@ -9,6 +9,7 @@ from ...errors import InputError
 from ..expression import Expr, S, constant
 from ..matrix import TransferMatrix
 from . import arithmetic, arrays, brackets, calls, systems
+from .ambiguities import EXPONENTIALS
 from .cursor import BUILT_IN, CONTROLLER, DYNAMIC, Named, unclosed
 from .expressions import Expressions
 from .properties import DELAYS, key_of
@@ -210,7 +211,9 @@ class Script(Expressions):
     def continues(self, start: int, above: Named) -> bool:
         before = next(token for token in reversed(self.tokens[:start]) if token.kind != "\n")
         line = self.tokens[start : self.at]
-        polynomial = all(t.text in ("s", "S") or t.kind not in ("name", "/", "./", "[") for t in line)
+        factors = [t.text for t in line if t.kind == "name" and t.text not in ("s", "S", *EXPONENTIALS)]
+        undivided = not any(t.kind in ("/", "./", "[") for t in line)
+        polynomial = undivided and all(n in self.names and not self.is_dynamic(n) for n in factors)
         signed = line[0].kind in ("+", "-") and above.sources & DYNAMIC
         return before.kind != ";" and bool(signed or (polynomial and self.sources & DYNAMIC))
 

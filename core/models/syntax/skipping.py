@@ -29,7 +29,7 @@ COMMANDS = frozenset(
         "display",
         "fprintf",
         "print",
-        "pprint",
+        "pprint pretty",
         "printsys",
         "drawnow",
         "shg",
