@@ -8,6 +8,7 @@ numerator and the denominator share to within it is a hidden mode.
 
 import decimal
 import math
+from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
@@ -15,16 +16,20 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph
 
+from .. import cpu_budget
 from ..errors import InputError
 from .expression import ZERO, Expr, Real, polynomial
 
 Long = NDArray[Any]  # of decimal.Decimal
 
-DIGITS_PER_STATE = 30  # traces of powers of A lose as many digits a state as its poles span decades
+# Of the exact copy and of two disturbed ones (one alone could leave a coefficient unmoved by chance). Those
+# are shorter, so that what the arithmetic itself leaves of a zero differs between them too.
+DIGITS = (240, 220, 200)
 DISTURBANCE = 1e-16  # the relative rounding error of a given number
-TWINS = 2  # disturbed copies; one alone could leave a coefficient unmoved by chance
 SAFETY = 100  # numbers that were themselves computed carry several rounding errors
 SHARED_ROOT = (1e-13, 1e-8)  # the least and the most relative change of a polynomial that may cancel a root
+LEAST_VALUE = 1e-10  # of its terms: a polynomial that falls lower beside the axis keeps under six digits
+PROBES = np.array([0.3, 1, 3]) * np.exp(1.2j)  # around a root's frequency, and clear of resonances
 
 
 class Realization:
@@ -32,13 +37,11 @@ class Realization:
 
     def __init__(self, A: Real) -> None:
         self._random = np.random.default_rng(0)
-        self._context = decimal.Context(prec=DIGITS_PER_STATE * (len(A) + 2))
         self._reaches = np.isfinite(csgraph.shortest_path(A != 0, unweighted=True))  # [i, j]: j drives i
         count, labels = csgraph.connected_components(A != 0, connection="strong")
         self._groups = [np.flatnonzero(labels == k) for k in range(count)]
-        with decimal.localcontext(self._context):
-            self._A = self._twins(A)
-            self._factors = [[_characteristic(a[np.ix_(g, g)]) for a in self._A] for g in self._groups]
+        self._A = self._twins(A)
+        self._factors = [_each(_characteristic, [a[np.ix_(g, g)] for a in self._A]) for g in self._groups]
 
     def element(self, b: Real, c: Real, d: float) -> Expr:
         """c (sI - A)^-1 b + d, without the modes that b does not excite or c does not see."""
@@ -46,13 +49,10 @@ class Realization:
         factors = [twins for g, twins in zip(self._groups, self._factors, strict=True) if used[g[0]]]
         if not factors:
             return Expr(float(d) + 0.0)
-        with decimal.localcontext(self._context):
-            given = zip(self._A, *map(self._twins, (b[used], c[used], np.array([d]))), strict=True)
-            numerators = [
-                _numerator(a[np.ix_(used, used)], *rest, reduce(np.convolve, [f[k] for f in factors]))
-                for k, (a, *rest) in enumerate(given)
-            ]
-            (above, doubt), below = _significant(numerators), [_significant(f) for f in factors]
+        denominators = _each(lambda *own: reduce(np.convolve, own), *factors)
+        others = map(self._twins, (b[used], c[used], np.array([d])))
+        numerators = _each(_numerator, [a[np.ix_(used, used)] for a in self._A], *others, denominators)
+        (above, doubt), below = _significant(numerators), [_significant(f) for f in factors]
         if not above.any():
             return ZERO
         result = Expr(1.0)
@@ -64,28 +64,55 @@ class Realization:
 
     def _twins(self, values: Real) -> list[Long]:
         """The exact values, then copies with their last digits disturbed."""
-        long = np.frompyfunc(decimal.Decimal, 1, 1)
-        errors = DISTURBANCE * self._random.standard_normal((TWINS, *values.shape))
-        return [long(values), *(long(values) * (1 + long(error)) for error in errors)]
+        long: Any = np.frompyfunc(decimal.Decimal, 1, 1)
+        errors = DISTURBANCE * self._random.standard_normal((len(DIGITS), *values.shape))
+        errors[0] = 0
+        return _each(lambda error: long(values) * (1 + long(error)), list(errors))
+
+
+def _each(function: Callable[..., Long], *twins: list[Long]) -> list[Long]:
+    """The function of each copy of its arguments, in that copy's precision."""
+    results = []
+    for digits, *arguments in zip(DIGITS, *twins, strict=True):
+        cpu_budget.check()
+        with decimal.localcontext(decimal.Context(prec=digits)):
+            results.append(function(*arguments))
+    return results
+
+
+def _hessenberg(A: Long) -> Long:
+    """A similar matrix with zeros below its subdiagonal, by elimination with pivoting."""
+    H = A.copy()
+    for k in range(1, len(H) - 1):
+        swap = [k, k + int(np.abs(H[k:, k - 1]).argmax())]
+        H[swap] = H[swap[::-1]]
+        H[:, swap] = H[:, swap[::-1]]
+        for i in k + 1 + np.flatnonzero(H[k + 1 :, k - 1]):
+            multiple = H[i, k - 1] / H[k, k - 1]
+            H[i, k:] -= multiple * H[k, k:]
+            H[:, k] += multiple * H[:, i]
+    return H
 
 
 def _characteristic(A: Long) -> Long:
-    """det(sI - A) by Faddeev and LeVerrier: M_k = A M_(k-1) + a_(k-1) I, and a_k = -trace(A M_k) / k."""
-    coefficients, product = [decimal.Decimal(1)], A * 0
-    for k in range(1, len(A) + 1):
-        product[np.diag_indices(len(A))] += coefficients[-1]
-        product = np.array([row[row != 0] @ product[row != 0] if row.any() else row for row in A])
-        coefficients.append(-product.trace() / k)
-    return np.array(coefficients)
+    """det(sI - A), highest power first, from the leading minors of its Hessenberg form:
+
+    p_(k+1) = s p_k - the sum over i <= k of h_ik h_(i+1,i) ... h_(k,k-1) p_i.
+    """
+    H, minors = _hessenberg(A), [np.array([decimal.Decimal(1)])]
+    for k in range(len(H)):
+        following, chain = np.append(minors[k], minors[0] * 0), decimal.Decimal(1)
+        for i in range(k, -1, -1):
+            following[-i - 1 :] -= H[i, k] * chain * minors[i]
+            chain *= H[i, i - 1]
+        minors.append(following)
+    return minors[-1]
 
 
 def _numerator(A: Long, b: Long, c: Long, d: Long, denominator: Long) -> Long:
-    """The denominator times the series d + c b / s + c A b / s^2 + ..., which ends at the power 0."""
-    markov = [d[0]]
-    for _ in range(len(A)):
-        markov.append(c @ b)
-        b = A @ b
-    return np.convolve(denominator, np.array(markov))[: len(denominator)]
+    """By the determinant lemma, det(sI - A + b c) = det(sI - A) (1 + c (sI - A)^-1 b)."""
+    result: Long = _characteristic(A - np.outer(b, c)) - denominator + d[0] * denominator
+    return result
 
 
 def _significant(twins: list[Long]) -> tuple[Real, float]:
@@ -102,16 +129,29 @@ def _significant(twins: list[Long]) -> tuple[Real, float]:
 def _without_shared_roots(above: Real, below: Real, tolerance: float) -> tuple[Real, Real]:
     """Divide out each root, the origin aside, at which both polynomials vanish to within `tolerance`."""
     while True:
-        roots = np.concatenate([np.roots(above), np.roots(below)])
-        roots = np.concatenate([roots.real, roots[roots.imag > 0]]) + 0j
-        roots = roots[roots != 0]
-        misses = np.maximum(_residual(above, roots), _residual(below, roots))
-        shared = np.flatnonzero(misses <= tolerance)
-        if not shared.size:
+        for root in _shared_roots(above, below, tolerance):
+            pair = [root, root.conjugate()] if root.imag else [root]
+            top, bottom = (reduce(_deflated, pair, p).real for p in (above, below))
+            # Of high order, a polynomial is small between its roots too: the response has the last word.
+            s = abs(root) * PROBES
+            with np.errstate(all="ignore"):
+                change = (
+                    np.polyval(top, s) / np.polyval(above, s) * np.polyval(below, s) / np.polyval(bottom, s)
+                )
+            if np.abs(change - 1).max() <= SAFETY * tolerance:
+                above, below = top, bottom
+                break
+        else:
             return above, below
-        root = roots[min(shared, key=lambda k: (roots[k].imag != 0, misses[k]))]
-        pair = [root, root.conjugate()] if root.imag else [root]
-        above, below = (reduce(_deflated, pair, p).real for p in (above, below))
+
+
+def _shared_roots(above: Real, below: Real, tolerance: float) -> list[complex]:
+    """The best first, and real ones before pairs: rounding may split a double real root into a pair."""
+    roots = np.concatenate([np.roots(above), np.roots(below)])
+    roots = np.concatenate([roots.real, roots[roots.imag > 0]]) + 0j
+    roots = roots[roots != 0]
+    misses = np.maximum(_residual(above, roots), _residual(below, roots))
+    return [complex(roots[k]) for k in np.lexsort((misses, roots.imag != 0)) if misses[k] <= tolerance]
 
 
 def _residual(coefficients: Real, roots: Any) -> Real:
@@ -138,5 +178,11 @@ def _deflated(coefficients: Any, root: complex) -> Any:
 def _time_constant_form(coefficients: Real) -> Expr:
     """The polynomial with these coefficients, highest power first, as K s^k (... + T s + 1)."""
     kept = np.trim_zeros(coefficients, "b")
+    beside = np.abs(np.roots(kept)) * (0.01 + 1j)
+    if _residual(kept, beside).min(initial=1.0) < LEAST_VALUE:
+        raise InputError(
+            "The state-space model has too many coupled resonances to write as a ratio of polynomials. "
+            "Reduce it, or pass its zeros, poles and gain."
+        )
     shape = polynomial(enumerate(kept[::-1] / kept[-1]))
     return Expr(float(kept[-1]), float(len(coefficients) - len(kept))) * shape

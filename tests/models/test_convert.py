@@ -107,3 +107,15 @@ def test_what_is_no_continuous_model_is_refused(given, word):
 def test_sizes_that_do_not_fit_are_refused(system):
     with pytest.raises(core.InputError, match="must be"):
         from_state_space(*system)
+
+
+def test_a_chain_of_springs_is_right_or_refused():
+    def chain(masses):
+        K = 2 * np.eye(masses) - np.eye(masses, k=1) - np.eye(masses, k=-1)
+        ends = np.eye(2 * masses)
+        return np.block([[0 * K, np.eye(masses)], [-K, -0.01 * K]]), ends[:, -1:], ends[:1], 0
+
+    points = 1j * np.array([0.5, 1.5, 1.9])
+    assert from_state_space(*chain(8))(points) == pytest.approx(exact(*chain(8), points), rel=1e-9)
+    with pytest.raises(core.InputError, match="resonances"):
+        from_state_space(*chain(24))
