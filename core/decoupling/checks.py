@@ -7,7 +7,10 @@ import numpy as np
 
 from ..models import Expr, TransferMatrix, frequency_grid, relative_order
 from ..models.expression import function_of
+from ..models.factors import CANCELS
 from ..stability import Stability, Undecided, poles, stability
+
+OFF_AXIS = 1e-6  # a pole whose real part is relatively smaller is reported as lying on the axis
 
 
 @dataclass(frozen=True)
@@ -70,8 +73,8 @@ def explained_stability(model: TransferMatrix) -> Stability:
         points = poles(model).points
     except Undecided:
         return verdict
-    slowest, clear = complex(points[0]), (points.real > 1e-6 * np.abs(points)).all()
-    slowest = complex(slowest.real if slowest.real > 1e-6 * abs(slowest) else 0.0, slowest.imag)
+    slowest, clear = complex(points[0]), (points.real > OFF_AXIS * np.abs(points)).all()
+    slowest = complex(slowest.real if slowest.real > OFF_AXIS * abs(slowest) else 0.0, slowest.imag)
     place = f"{slowest.real:.3g}" + (f" ± {abs(slowest.imag):.3g}j" if slowest.imag else "")
     which = "at" if verdict.reason.startswith("1 pole") else "the slowest at"
     reason = verdict.reason.replace(" or on its edge", "") if clear else verdict.reason
@@ -84,5 +87,5 @@ def cancelled(plant: TransferMatrix, matrix: TransferMatrix) -> np.ndarray:
     s = 1j * np.geomspace(omega[0] / 97, omega[-1] * 97, 41)
     left, right = plant(s), matrix(s)
     with np.errstate(all="ignore"):
-        left_over = np.abs(left @ right) > 1e-12 * (np.abs(left) @ np.abs(right))
+        left_over = np.abs(left @ right) > CANCELS * (np.abs(left) @ np.abs(right))
     return np.asarray(~left_over.any(axis=0))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..models import ONE, ZERO, Expr, Real, TransferMatrix, at_zero, vanishes
+from ..models.expression import SAME_ORDER
 from ..stability import stability
 from ..words import listed
 from . import repairs
@@ -51,7 +52,7 @@ def static(plant: TransferMatrix, options: Options, numbering: Numbering) -> Dra
     leads = [[at_zero(entry) for entry in row] for row in plant.rows]
     lowest = [min(0.0, *(lead.order for lead in row)) for row in leads]
     gains = TransferMatrix(
-        [lead.coefficient if math.isclose(lead.order, order, abs_tol=1e-9) else 0.0 for lead in row]
+        [lead.coefficient if math.isclose(lead.order, order, abs_tol=SAME_ORDER) else 0.0 for lead in row]
         for row, order in zip(leads, lowest, strict=True)
     )
     if gains.det().is_zero:

@@ -11,6 +11,8 @@ from ..words import listed
 from .checks import latency, rolloff
 from .result import Repair
 
+ROUNDING = 1e-11  # of the largest dead time or order: what sums of them leave where they should cancel
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -76,7 +78,7 @@ def least_shifts(slack: Real) -> Real | None:
     the slack around some cycle is negative: what is added to one input is then missing at the next.
     """
     shifts = np.zeros(len(slack))
-    tolerance = 1e-11 * np.abs(slack[np.isfinite(slack)]).max(initial=0.0)
+    tolerance = ROUNDING * np.abs(slack[np.isfinite(slack)]).max(initial=0.0)
     for _ in range(len(slack) + 1):
         needed = np.maximum((shifts[:, None] - slack).max(axis=0), shifts)
         if not np.isfinite(needed).all():
@@ -136,7 +138,7 @@ def series(delays: Real, orders: Real, time: float) -> list[Expr]:
 
 def without_rounding(matrix: TransferMatrix, plant: TransferMatrix) -> TransferMatrix:
     """The matrix without dead times or leads that are only rounding error in sums of the plant's own."""
-    noise = 1e-11 * longest_delay(plant.entries)
+    noise = ROUNDING * longest_delay(plant.entries)
     return matrix.map(lambda entry: entry.undelayed() if abs(entry.delay) <= noise else entry)
 
 

@@ -21,7 +21,7 @@ from .relative_gain import Index, rga, square_parts, steady_rga
 Pairing = tuple[int | None, ...]
 Basis = Literal["steady", "dynamic", "gains"]
 
-NEGLIGIBLE = 1e-9
+LEAST_POSITIVE = 1e-9  # a relative gain this small is a rounded zero, and does not count as positive
 
 
 @dataclass(frozen=True)
@@ -133,18 +133,9 @@ def advise(plant: TransferMatrix) -> Advice:
     A non-square plant keeps the inputs, or outputs, whose square part has the largest determinant.
     """
     frequency = working_frequency(plant) * 0.99  # a lone resonance lies exactly at the mean
-    candidates = all_pairings(*plant.shape)
-    parts = square_parts(plant)
-    if not parts:
-        sizes = np.log(np.abs(plant([1j * frequency])[0]) + 1e-300)
-        candidates.sort(key=lambda pairing: -round(sizes[pairs(pairing)].sum(), 9))
-        return Advice(tuple(Rating(p, (), math.inf, None, False) for p in candidates), "gains", frequency)
-
-    def strength(part: tuple[Index, Index]) -> tuple[float, float]:
-        order, coefficient = at_zero(plant.minor(*part))
-        return -order, abs(coefficient)
-
-    rows, columns = max(parts, key=strength)
+    if not square_parts(plant):
+        return _by_gains(plant, frequency)
+    rows, columns = _strongest_part(plant)
     square = plant if plant.shape[0] == plant.shape[1] else plant.select(rows, columns)
     own = all_pairings(*square.shape)
     dynamic = rga(square, [frequency])
@@ -164,6 +155,23 @@ def advise(plant: TransferMatrix) -> Advice:
         ranked.append(((not sound, index is None, round(number, 6), round(tie, 6)), rating))
     ranked.sort(key=lambda item: item[0])
     return Advice(tuple(rating for _, rating in ranked), "steady" if finite else "dynamic", frequency)
+
+
+def _by_gains(plant: TransferMatrix, frequency: float) -> Advice:
+    """A singular plant has no relative gains: rank by the product of the paired |gij(jω)|."""
+    sizes = np.log(np.abs(plant([1j * frequency])[0]) + 1e-300)
+    ranked = sorted(all_pairings(*plant.shape), key=lambda pairing: -round(sizes[pairs(pairing)].sum(), 9))
+    return Advice(tuple(Rating(p, (), math.inf, None, False) for p in ranked), "gains", frequency)
+
+
+def _strongest_part(plant: TransferMatrix) -> tuple[Index, Index]:
+    """The rows and columns whose determinant is the largest as s goes to 0."""
+
+    def strength(part: tuple[Index, Index]) -> tuple[float, float]:
+        order, coefficient = at_zero(plant.minor(*part))
+        return -order, abs(coefficient)
+
+    return max(square_parts(plant), key=strength)
 
 
 def recommended_pairing(plant: TransferMatrix) -> Pairing:
@@ -191,4 +199,4 @@ class _Signs:
         at = pairs(pairing)
         turned = (self.elements[at] + self.rests[at] - self.whole) % 2
         index *= -1 if (self.elements[at].sum() - self.whole) % 2 else 1
-        return index > 0 and bool((np.where(turned, -gains, gains) > NEGLIGIBLE).all())
+        return index > 0 and bool((np.where(turned, -gains, gains) > LEAST_POSITIVE).all())

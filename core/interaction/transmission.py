@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..models import Complex, TransferMatrix, at_zero
+from ..models.expression import SAME_ORDER
 from ..stability import integrating_order, poles, residues, zeros
 from ..stability.roots import SAME, distinct
 from .relative_gain import SINGULAR, square_parts
@@ -70,7 +71,7 @@ def transmission_zeros(plant: TransferMatrix) -> TransmissionZeros:
             listed.append(
                 Zero(complex(point), int(order + degree), None if degree else _direction(plant, point))
             )
-    at_origin = min(at_zero(minor).order for minor in minors) + integrating_order(plant) > 1e-9
+    at_origin = min(at_zero(minor).order for minor in minors) + integrating_order(plant) > SAME_ORDER
     return TransmissionZeros(tuple(listed), at_origin, radius, found.endless and len(minors) == 1)
 
 

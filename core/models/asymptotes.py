@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from .. import cpu_budget
-from .expression import SAME_ORDER, Atom, Exp, Expr, Poly, by_order, plus
+from .factors import SAME_ORDER, Atom, Exp, Poly, Product, by_order, plus
 
-CANCELS = 1e-10
-LENGTHS = (3, 8, 24)
+SERIES_CANCELS = 1e-10  # as for a sum, but looser: a series' coefficients have passed through many products
+LENGTHS = (3, 8, 24)  # terms of the series to try; a function with none among them is taken as zero
 
 
 class Asymptote(NamedTuple):
@@ -25,23 +25,23 @@ class Asymptote(NamedTuple):
 VANISHING = Asymptote(math.inf, 0.0)
 
 
-def at_zero(expr: Expr) -> Asymptote:
+def at_zero(expr: Product) -> Asymptote:
     """expr ~ coefficient * s^order as s goes to 0. An integrator has order -1."""
     return _leading(expr, 1)
 
 
-def at_infinity(expr: Expr) -> Asymptote:
+def at_infinity(expr: Product) -> Asymptote:
     """The least delayed part of expr ~ coefficient * s^-order * exp(-delay s) as s grows."""
     return _leading(expr, -1)
 
 
-def steady_gain(expr: Expr) -> float:
+def steady_gain(expr: Product) -> float:
     """The limit at s = 0: infinite, with its sign, for an integrating element."""
     order, coefficient = at_zero(expr)
     return 0.0 if order > 0 else coefficient if order == 0 else math.copysign(math.inf, coefficient)
 
 
-def relative_order(expr: Expr) -> float:
+def relative_order(expr: Product) -> float:
     """The power of s at which the slowest falling part falls off. Negative means improper."""
     if expr.is_zero:
         return math.inf
@@ -73,7 +73,7 @@ def _add(a: float, b: float) -> float:
     return min(a, b) if math.isnan(a + b) else a + b
 
 
-def _leading(expr: Expr, side: int) -> Asymptote:
+def _leading(expr: Product, side: int) -> Asymptote:
     if expr.is_zero:
         return VANISHING
     order, coefficient = side * expr.order, expr.gain
@@ -107,7 +107,7 @@ def _atom_leading(atom: Atom, power: float, side: int) -> Asymptote:
     return Asymptote(order * power, _power(coefficient, power))
 
 
-def _present(atom: Atom, side: int) -> list[Expr]:
+def _present(atom: Atom, side: int) -> list[Product]:
     return [term for term in atom.parts if side > 0 or not term.delay]
 
 
@@ -115,7 +115,7 @@ def _sum_leading(atom: Atom, side: int) -> Asymptote:
     leads = [_leading(term, side) for term in _present(atom, side)]
     order = min(lead.order for lead in leads)
     lowest = [lead.coefficient for lead in leads if lead.order <= order + SAME_ORDER]
-    if not abs(sum(lowest)) <= CANCELS * sum(map(abs, lowest)) < math.inf:
+    if not abs(sum(lowest)) <= SERIES_CANCELS * sum(map(abs, lowest)) < math.inf:
         return Asymptote(order, sum(lowest))
     for length in LENGTHS:
         terms = _Expansion(side, length).of_atom(atom).terms
@@ -143,7 +143,7 @@ class _Expansion:
 
     def series(self, terms: Iterable[tuple[float, float]], known: float = math.inf) -> _Series:
         cpu_budget.check()
-        kept = [term for term in by_order(terms, CANCELS) if term[0] < known - SAME_ORDER]
+        kept = [term for term in by_order(terms, SERIES_CANCELS) if term[0] < known - SAME_ORDER]
         return _Series(kept[: self.length], kept[self.length][0] if len(kept) > self.length else known)
 
     def times(self, a: _Series, b: _Series) -> _Series:
@@ -190,7 +190,7 @@ class _Expansion:
         result: _Series = atom.facts[key]
         return result
 
-    def of(self, expr: Expr) -> _Series:
+    def of(self, expr: Product) -> _Series:
         result = _Series([(self.side * expr.order, expr.gain)], math.inf)
         if expr.delay and self.side > 0:
             result = self.times(result, self.taylor(_Series([(1.0, -expr.delay)], math.inf), lambda k: 1 / k))

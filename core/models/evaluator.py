@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .. import cpu_budget
 from ..errors import InputError
 from .asymptotes import at_zero, steady_gain
-from .expression import Atom, Complex, Exp, Expr, Poly, Sum, function_of, summands
+from .factors import CANCELS, Atom, Complex, Exp, Poly, Product, Sum, terms_of
 
 
 def as_points(s: ArrayLike) -> Complex:
@@ -30,7 +30,7 @@ class Evaluator:
         self._delays: dict[float, Complex] = {}
         self._atoms: dict[tuple[Atom, float], Complex] = {}
 
-    def __call__(self, expr: Expr) -> Complex:
+    def __call__(self, expr: Product) -> Complex:
         """The values, with the limit at s = 0, and by logarithms where the factors overflow."""
         with np.errstate(all="ignore"):
             values = self.product(expr)
@@ -47,7 +47,7 @@ class Evaluator:
         """How many arrays it keeps, each as long as `s`."""
         return len(self._powers) + len(self._delays) + len(self._atoms)
 
-    def product(self, expr: Expr) -> Complex:
+    def product(self, expr: Product) -> Complex:
         """The values by plain arithmetic, as a new array."""
         arrays = [self.atom(atom, power) for atom, power in expr.factors]
         if expr.order:
@@ -96,19 +96,19 @@ class Evaluator:
         return values
 
 
-def _logarithm(expr: Expr, s: Complex) -> Complex:
+def _logarithm(expr: Product, s: Complex) -> Complex:
     log_s = np.log(s)
     known: dict[Atom, Complex] = {}
 
     def of_atom(atom: Atom) -> Complex:
         if isinstance(atom, Exp):
             return np.exp(of(atom.argument))
-        logs = np.array([of(term) for term in summands(atom)])
+        logs = np.array([of(term) for term in terms_of(atom)])
         top = logs.real.max(axis=0)
         result: Complex = top + np.log(np.exp(logs - top).sum(axis=0))
         return result
 
-    def of(product: Expr) -> Complex:
+    def of(product: Product) -> Complex:
         result: Complex = np.log(complex(product.gain)) + product.order * log_s - product.delay * s
         for atom, power in product.factors:
             if atom not in known:
@@ -119,19 +119,19 @@ def _logarithm(expr: Expr, s: Complex) -> Complex:
     return of(expr)
 
 
-def vanishes(expr: Expr) -> bool:
+def vanishes(expr: Product) -> bool:
     """Whether it is zero for every s, also where the terms cancel only numerically."""
     return expr.is_zero or any(isinstance(a, Sum) and p > 0 and _cancels(a) for a, p in expr.factors)
 
 
 def _cancels(atom: Sum) -> bool:
     if "cancels" not in atom.facts:
-        if at_zero(function_of(atom)).coefficient:  # it has a leading term
+        if at_zero(Product(1.0, factors=((atom, 1.0),))).coefficient:  # it has a leading term
             return False
         points = Evaluator(np.geomspace(1e-9, 1e9, 19) * np.exp(1.2j))
         with np.errstate(all="ignore"):
             terms = np.array([points.product(term) for term in atom.terms])
             remainder = np.abs(terms.sum(axis=0)) / np.abs(terms).sum(axis=0)
         known = remainder[np.isfinite(remainder)]
-        atom.facts["cancels"] = bool(known.size and known.max() < 1e-12)
+        atom.facts["cancels"] = bool(known.size and known.max() < CANCELS)
     return bool(atom.facts["cancels"])

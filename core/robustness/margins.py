@@ -1,11 +1,10 @@
 """Gain, phase and delay margins."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..models import (
@@ -16,18 +15,17 @@ from ..models import (
     TransferMatrix,
     at_infinity,
     at_zero,
-    continuous_phase,
-    corners,
     relative_order,
     require_matrix,
-    starting_phase,
 )
 from ..stability import Stability, loop_stability
 from ..stability.envelope import Envelope
 from ..summary import Summarized
-from .sweep import ripple_limit, sweep
+from .nyquist import crossings, span, traced
+from .sweep import ripple_limit
 
 SMALLEST = 1e-100  # a crossing of the negative axis closer to the origin than this limits nothing
+POLE_JUMP = 2.5  # radians: a step in the phase this near to π is a pole on the axis, and no crossing
 
 
 @dataclass(frozen=True)
@@ -113,59 +111,21 @@ def loop_margins(loop: TransferMatrix, verdict: Stability) -> list[Margins]:
         return [_margins(gain, verdict) for gain in broken_loops(loop)]
 
 
-def _span(gain: Expr) -> tuple[float, float]:
-    """A band that holds the corners, and the frequencies at which the asymptotes have unit gain."""
-    logs = list(np.log10(corners([gain])))
-    for (order, coefficient), sign in ((at_zero(gain), -1), (at_infinity(gain), 1)):
-        if 0 < abs(order) < math.inf and 0 < abs(coefficient) < math.inf:
-            logs.append(float(np.clip(sign * math.log10(abs(coefficient)) / order, -30, 30)))
-    return 10 ** (min(logs) - 3), 10 ** (max(logs) + 3)
-
-
-@np.errstate(all="ignore")
-def traced(gain: Expr, band: tuple[float, float]) -> tuple[Real, Complex]:
-    """Frequencies in the band, and the logarithm of the gain there with its phase unwrapped from zero up."""
-    omega = sweep([gain], min(band[0], _span(gain)[0]), band[1])
-    core, limit = gain.undelayed(), ripple_limit([gain])
-    values = core(1j * omega)
-    for _ in range(8):
-        rough = (np.abs(np.log(values[1:] / values[:-1])) > 0.4) & (np.diff(omega) > 1e-9 * omega[1:])
-        where = np.flatnonzero(rough & ((omega[1:] <= limit) | (core.spread == 0)))[:2000]
-        if not where.size:
-            break
-        added = (omega[where, None] + np.diff(omega)[where, None] * np.array([0.25, 0.5, 0.75])).ravel()
-        before = np.repeat(where + 1, 3)
-        omega, values = np.insert(omega, before, added), np.insert(values, before, core(1j * added))
-    usable = np.isfinite(values) & (values != 0)
-    omega, values = omega[usable], values[usable]
-    phase = continuous_phase(values, starting_phase(gain))
-    logs = np.log(np.abs(values)) + 1j * (phase - gain.delay * omega)
-    return omega[omega >= band[0]], logs[omega >= band[0]]
-
-
-def _crossings(
-    gain: Expr, omega: Real, logs: Complex, where: NDArray[np.intp], miss: Callable[[Complex], Real]
-) -> tuple[Real, Complex]:
-    """Where `miss` of the logarithm is zero inside the intervals `where`, by false position."""
-    left, right, at_left, at_right = omega[where], omega[where + 1], logs[where], logs[where + 1]
-    for _ in range(5):
-        share = np.nan_to_num(miss(at_left) / (miss(at_left) - miss(at_right)))
-        at, guess = left + share * (right - left), at_left + share * (at_right - at_left)
-        found = guess + np.log(gain(1j * at) / np.exp(guess))
-        same = miss(found) * miss(at_left) > 0
-        left, at_left = np.where(same, at, left), np.where(same, found, at_left)
-        right, at_right = np.where(same, right, at), np.where(same, at_right, found)
-    return at, found
-
-
 def _margins(gain: Expr, verdict: Stability) -> Margins:
-    omega, logs = traced(gain, _span(gain)) if not gain.is_zero else (np.ones(1), np.full(1, -np.inf + 0j))
+    omega, logs = traced(gain, span(gain)) if not gain.is_zero else (np.ones(1), np.full(1, -np.inf + 0j))
     resolved = omega <= ripple_limit([gain])
     centre, radius = Envelope(Evaluator(1j * omega[~resolved]))(gain)
     beyond = float(np.nan_to_num(np.abs(centre) + radius, nan=0.0).max(initial=0.0))
     factor, phase_crossover = _gain_margin(gain, omega[resolved], logs[resolved], beyond, verdict)
+    phase, delay, gain_crossover = _phase_and_delay_margins(gain, omega, logs, verdict)
+    return Margins(factor, phase, delay, phase_crossover, gain_crossover, verdict.stable)
 
-    at, found = _crossings(gain, omega, logs, np.flatnonzero(np.diff(logs.real > 0)), lambda log: log.real)
+
+def _phase_and_delay_margins(
+    gain: Expr, omega: Real, logs: Complex, verdict: Stability
+) -> tuple[float, float, float | None]:
+    """The least of PM = π + arg L(jω) and of DM = PM / ω wherever |L(jω)| = 1, and the ω of the first."""
+    at, found = crossings(gain, omega, logs, np.flatnonzero(np.diff(logs.real > 0)), lambda log: log.real)
     lag = np.pi + found.imag
     nearest = np.abs((lag + np.pi) % (2 * np.pi) - np.pi)
     angles = nearest if verdict.stable is not False else lag if lag.min(initial=0) < 0 else -nearest
@@ -173,38 +133,56 @@ def _margins(gain: Expr, verdict: Stability) -> Margins:
     order, coefficient = at_infinity(gain)
     fragile = verdict.stable is False or order < 0 or (order == 0 and abs(coefficient) >= 1)
     delay = 0.0 if fragile else float((lag % (2 * np.pi) / at).min(initial=math.inf))
-    crossover = float(at[angles.argmin()]) if at.size else None
-    return Margins(factor, phase, delay, phase_crossover, crossover, verdict.stable)
+    return phase, delay, float(at[angles.argmin()]) if at.size else None
+
+
+class _Edge(NamedTuple):
+    """A factor on the gain at which the curve passes through -1, and the poles that turn unstable there."""
+
+    factor: float
+    omega: float
+    poles: float
 
 
 def _gain_margin(
     gain: Expr, omega: Real, logs: Complex, beyond: float, verdict: Stability
 ) -> tuple[float, float | None]:
-    """`beyond` bounds the gain above the last frequency, where the dead time turns it through every phase."""
+    """GM = 1 / |L(jω)| where arg L(jω) = -π: the nearest factor that changes the verdict, and its ω."""
     if relative_order(gain) < 0 and (gain.delay or gain.spread):
         return 0.0, math.inf
-    turns = np.floor((logs.imag + np.pi) / (2 * np.pi))
-    where = np.flatnonzero((np.diff(turns) != 0) & (np.abs(np.diff(logs.imag)) < 2.5))  # not across a pole
-    target = 2 * np.pi * np.maximum(turns[where], turns[where + 1]) - np.pi
-    at, found = _crossings(gain, omega, logs, where, lambda log: log.imag - target)
-    # Each entry: the gain at which the curve crosses -1, where, and the poles that turn unstable there.
-    edges = list(zip(np.exp(-found.real), at, -2 * np.diff(turns)[where], strict=True))
-    for (order, value), place, sign in ((at_zero(gain), 0.0, 1), (at_infinity(gain), math.inf, -1)):
-        if order == 0 and value < 0 and (place == 0 or not gain.delay):
-            edges.append((-1 / value, place, sign * np.sign(np.sin(logs[0 if place == 0 else -1].imag))))
-    if beyond > SMALLEST:
-        edges.append((1 / beyond, math.inf, math.inf))
-    edges = sorted(edge for edge in edges if 0 < edge[0] < 1 / SMALLEST)
-    if verdict.stable is False and edges:
-        below, above = [e for e in edges if e[0] <= 1][::-1], [e for e in edges if e[0] > 1]
-        cures = [
-            edge
-            for side, sign in ((below, -1), (above, 1))
-            for edge, change in zip(side, np.cumsum([e[2] for e in side]), strict=True)
-            if verdict.poles + sign * change == 0
-        ]
-        edges = cures or edges[:1]
+    edges = _edges(gain, omega, logs, beyond)
+    if verdict.stable is False:
+        edges = _cures(edges, verdict.poles) or edges[:1]
     if not edges:
         return math.inf, None
-    factor, place, _ = min(edges, key=lambda edge: abs(math.log(edge[0])))
-    return float(factor), float(place)
+    nearest = min(edges, key=lambda edge: abs(math.log(edge.factor)))
+    return float(nearest.factor), float(nearest.omega)
+
+
+def _edges(gain: Expr, omega: Real, logs: Complex, beyond: float) -> list[_Edge]:
+    """Every crossing of the negative real axis, those at zero and infinite frequency too, by rising factor.
+
+    `beyond` bounds the gain above the last frequency, where the dead time turns it through every phase.
+    """
+    turns = np.floor((logs.imag + np.pi) / (2 * np.pi))
+    where = np.flatnonzero((np.diff(turns) != 0) & (np.abs(np.diff(logs.imag)) < POLE_JUMP))
+    target = 2 * np.pi * np.maximum(turns[where], turns[where + 1]) - np.pi
+    at, found = crossings(gain, omega, logs, where, lambda log: log.imag - target)
+    edges = list(map(_Edge, np.exp(-found.real), at, -2 * np.diff(turns)[where]))
+    for (order, value), place, sign in ((at_zero(gain), 0.0, 1), (at_infinity(gain), math.inf, -1)):
+        if order == 0 and value < 0 and (place == 0 or not gain.delay):
+            edges.append(_Edge(-1 / value, place, sign * np.sign(np.sin(logs[0 if place == 0 else -1].imag))))
+    if beyond > SMALLEST:
+        edges.append(_Edge(1 / beyond, math.inf, math.inf))
+    return sorted(edge for edge in edges if 0 < edge.factor < 1 / SMALLEST)
+
+
+def _cures(edges: list[_Edge], unstable: int) -> list[_Edge]:
+    """The edges, going down or up from a factor of 1, beyond which none of the unstable poles is left."""
+    below, above = [e for e in edges if e.factor <= 1][::-1], [e for e in edges if e.factor > 1]
+    return [
+        edge
+        for side, sign in ((below, -1), (above, 1))
+        for edge, change in zip(side, np.cumsum([e.poles for e in side]), strict=True)
+        if unstable + sign * change == 0
+    ]

@@ -11,7 +11,7 @@ from ..summary import Summarized
 from .sweep import sweep
 
 WEIGHT = (S + 0.2) / (2 * S + 1)  # 20 % model error when slow, 50 % when fast (Chuong et al., 2019)
-BAND = (1e-3, 1e2)
+BAND = (1e-3, 1e2)  # the frequencies over which peaks are taken, unless a caller gives its own
 BALANCING_SWEEPS = 8  # beyond 2×2; any scaling gives an upper bound, so stopping early is safe
 
 Uncertainty = Literal["full", "diagonal"]

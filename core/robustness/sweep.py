@@ -10,7 +10,7 @@ from ..stability import Undecided
 from ..stability.winding import atom_winding, denominators
 
 PER_DECADE = 40
-RIPPLE_POINTS = 1500
+RIPPLE_POINTS = 1500  # about 80 turns of the longest dead time, far beyond any stable loop's crossover
 RIPPLE_STEP = 0.35  # radians of the longest dead time between two points
 
 

@@ -10,7 +10,9 @@ from ..models import Real
 from .signals import Event
 from .volterra import Clamped, Runaway, convolve
 
-MOST_JUMPS = 16
+MOST_JUMPS = 16  # that are placed at their own times; each adds a dead time to the last inversion
+SMALLEST_JUMP = 1e-3  # of the signal's peak: smearing a smaller one over a cell does not show
+ABRUPT = 3  # a change this many times that in a neighbouring cell is a jump, and no slope
 ON_EDGE = 0.02  # of a cell: a jump this near an edge is taken to be on it
 RUNS_AWAY = (
     "The limited inputs cannot hold the loop: it runs away from about time {:.3g}, too far to compute. "
@@ -64,18 +66,25 @@ class Cells:
         v = signals[:, -inputs:]
         jumps = _jumps(np.clip(v, self.low, self.high) - self.through * v, w)
         inside = [jump for jump in jumps if jump.time % 1]
-
-        sharp, even = _cell_means(jumps, w.shape), (len(w) - 1) // 2 * 2
-        smooth = (w - sharp)[:even]
-        coarse = self._held(2)[0][:-1] - sharp[:even].reshape(-1, 2, inputs).mean(axis=1)
-        doubts = smooth - np.repeat(coarse, 2, axis=0), self._unseen(v)
-        gap = sum(np.abs(convolve(pulses[:, :-inputs], doubt))[::every].max(axis=0) for doubt in doubts)
-        scale = np.abs(signals[:, :-inputs]).max(axis=0)
-        error = float(np.nan_to_num(gap / (np.maximum(scale, 0.1 * scale.max()) + 1e-300), nan=np.inf).max())
+        error = self._error(signals, pulses, w, jumps, every)
         if inside:
             signals -= convolve(pulses, _cell_means(inside, w.shape))
         steps = [Event(jump.channel, jump.time * self.width, jump.size) for jump in inside]
         return Solved(signals[::every], steps, error, clipped)
+
+    def _error(self, signals: Real, pulses: Real, w: Real, jumps: list[Event], every: int) -> float:
+        """How far the outputs could move, over their peaks: |pulses * (w - w on doubled cells)|, and kicks.
+
+        The jumps are taken out of both grids first, as they are added exactly.
+        """
+        inputs = len(self.low)
+        sharp, even = _cell_means(jumps, w.shape), (len(w) - 1) // 2 * 2
+        smooth = (w - sharp)[:even]
+        coarse = self._held(2)[0][:-1] - sharp[:even].reshape(-1, 2, inputs).mean(axis=1)
+        doubts = smooth - np.repeat(coarse, 2, axis=0), self._unseen(signals[:, -inputs:])
+        gap = sum(np.abs(convolve(pulses[:, :-inputs], doubt))[::every].max(axis=0) for doubt in doubts)
+        scale = np.abs(signals[:, :-inputs]).max(axis=0)
+        return float(np.nan_to_num(gap / (np.maximum(scale, 0.1 * scale.max()) + 1e-300), nan=np.inf).max())
 
     def _unseen(self, v: Real) -> Real:
         """The doubt in w from kicks that are briefer than a cell, which both grids would clip alike.
@@ -130,11 +139,11 @@ def _jumps(edges: Real, means: Real) -> list[Event]:
     change = np.diff(edges, axis=0)
     size = np.abs(change)
     around = np.pad(size, [(1, 1), (0, 0)])
-    size = size * (size > 3 * np.minimum(around[2:], around[:-2])) / (np.abs(edges).max(axis=0) + 1e-300)
+    size = size * (size > ABRUPT * np.minimum(around[2:], around[:-2])) / (np.abs(edges).max(axis=0) + 1e-300)
     found = []
     for index in np.argsort(-size, axis=None)[:MOST_JUMPS]:
         cell, channel = divmod(int(index), edges.shape[1])
-        if size[cell, channel] > 1e-3:
+        if size[cell, channel] > SMALLEST_JUMP:
             share = float(
                 np.clip((means[cell, channel] - edges[cell, channel]) / change[cell, channel], 0, 1)
             )

@@ -13,7 +13,7 @@ from .inversion import time_grid
 from .loop import Loop
 from .noise import Noise
 from .open_loop import require_resolved
-from .saturation import Limited, bounds
+from .saturation import LimitedLoop, bounds
 from .signals import Event, events, sampled
 
 Change = Event | Sequence[float]
@@ -124,7 +124,7 @@ def simulate(
     times, (outputs, inputs) = time_grid(t), loop.plant.shape
     references, upsets = events(setpoints, outputs, "set-point"), events(loads, inputs, "load")
     ends = None if limits is None else bounds(limits, inputs)
-    if limited := ends and Limited(loop, times, references, upsets, noise, *ends, anti_windup).run():
+    if limited := ends and LimitedLoop(loop, times, references, upsets, noise, *ends, anti_windup).run():
         y, u, error = limited
     else:
         y, u, error = loop.follow(times, references, upsets)

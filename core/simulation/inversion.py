@@ -23,6 +23,10 @@ FIRST_BINS = 1024
 MOST_VALUES = 8_000_000  # complex numbers held at once, which bounds the memory
 UNBOUNDED_TOLERANCE = 1e-3  # for a response that is infinite at some instant
 HIGHEST = 1e8  # frequency times horizon up to which the first grid notices a resonance
+FADED = 10  # e-folds within one sample, after which a resonance cannot show
+SAME_GROWTH = 2  # e-folds over the horizon: elements whose growth differs by less share a line
+UNDERFLOW = 600  # e-folds of damping over a dead time, beyond which an element's values are lost
+RESOLVED = 1e-5  # a panel whose last Legendre coefficient is relatively smaller holds no resonance
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ def invert(
 
     With `related`, an element that is negligible beside the others is not refined on its own account.
     """
-    unseen = (growth.ringing.imag * t[-1] > HIGHEST) & (growth.ringing.real * t[1] > -10)
+    unseen = (growth.ringing.imag * t[-1] > HIGHEST) & (growth.ringing.real * t[1] > -FADED)
     refined = partial(_refined, system, t, related, bins)
     with np.errstate(all="ignore"):
         if unseen.any():
@@ -84,13 +88,14 @@ def _shifts(system: System, growth: Growth, end: float) -> Real | None:
     underflown = np.isfinite(spectrum.onset)[..., None] & (np.abs(circled).max(axis=0) < 1e-290)
     present = residues.has_pole(circled) | underflown
     rates = np.where(present, np.maximum(growth.points.real, growth.bound), 0.0).max(axis=2)
-    result: Real = np.where(rates > rates.max() - 2 / end, rates.max(), rates)
+    result: Real = np.where(rates > rates.max() - SAME_GROWTH / end, rates.max(), rates)
     return result
 
 
 def _refined(
     system: System, t: Real, related: bool, bins: int, shift: float, tolerance: float, wanted: Real
 ) -> Response:
+    """Invert on the line Re s = `shift`, widening the low band until the `wanted` elements are accurate."""
     best = None
     while True:
         line = Line(t, shift, bins)
@@ -125,13 +130,19 @@ def _errors(line: Line, spectrum: Spectrum, fine: Real, coarse: Real, related: b
     errors = np.maximum(np.abs(fine - coarse).max(axis=2), _roughness(spectrum)) / scale
     folded = line.folded(spectrum) / scale
     errors = np.maximum(errors, folded * np.clip(folded * math.exp(DAMPING), 1, math.exp(DAMPING / 2)))
-    if line.shift:  # also as it is drawn, where the last samples outweigh the rest
-        grown = np.exp(line.shift * (line.t - line.t[-1]))
-        peak = np.abs(fine * grown).max(axis=2)
-        floor = NEGLIGIBLE * related * np.where(wanted, peak, 0.0).max() + 1e-300
-        errors = np.maximum(errors, np.abs((fine - coarse) * grown).max(axis=2) / np.maximum(peak, floor))
-        errors[(spectrum.onset <= line.t[-1]) & (line.shift * spectrum.onset > 600)] = np.inf  # it underflows
+    if line.shift:
+        errors = np.maximum(errors, _errors_as_drawn(line, fine, coarse, related, wanted))
+        errors[(spectrum.onset <= line.t[-1]) & (line.shift * spectrum.onset > UNDERFLOW)] = np.inf
     result: Real = np.nan_to_num(np.where(wanted, errors, 0.0), nan=np.inf, posinf=np.inf)
+    return result
+
+
+def _errors_as_drawn(line: Line, fine: Real, coarse: Real, related: bool, wanted: Real) -> Real:
+    """The grids' difference with the growth exp(shift t) put back, so that the last samples weigh most."""
+    grown = np.exp(line.shift * (line.t - line.t[-1]))
+    peak = np.abs(fine * grown).max(axis=2)
+    floor = NEGLIGIBLE * related * np.where(wanted, peak, 0.0).max() + 1e-300
+    result: Real = np.abs((fine - coarse) * grown).max(axis=2) / np.maximum(peak, floor)
     return result
 
 
@@ -141,7 +152,7 @@ def _roughness(spectrum: Spectrum) -> Real:
     panels = terms.samples[:, quadrature.ORDER : len(NODES)].reshape(-1, quadrature.OCTAVES, quadrature.ORDER)
     tail = np.abs(panels @ quadrature.TO_LEGENDRE[-1])
     relative = tail / np.abs(panels).max(axis=2)
-    size = np.where(relative > 1e-5, tail, 0).max(axis=1, initial=0) * np.exp(
+    size = np.where(relative > RESOLVED, tail, 0).max(axis=1, initial=0) * np.exp(
         -terms.gauge.shift * terms.delays
     )
     worst = np.zeros(spectrum.onset.shape)

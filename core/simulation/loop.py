@@ -14,7 +14,7 @@ from .open_loop import require_causal, round_up, settling_time, while_growing
 from .signals import Event, as_blocks
 from .spectrum import Sampler, Spectrum, stacked
 
-TOLERANCE = 3e-5
+TOLERANCE = 3e-5  # of each signal's peak; looser than a step response's, as a loop has far more terms
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,9 @@ from .closed import ClosedLoop
 from .signals import Event, sampled
 
 BAND = 0.05  # a response has settled once it stays this close to its set-point, relative to the step
+RISE = (0.1, 0.9)  # the shares of the step between which the rise is timed
+WATCHED = 0.9  # of the window: a curve that comes inside the band later may only be passing through
+ASTRAY = 0.5  # of the step: an output this far from its old set-point has no step to describe
 
 
 @dataclass(frozen=True)
@@ -69,20 +72,20 @@ def _first_step(run: ClosedLoop, output: int) -> StepFigures | None:
     window = _window(run, event)
     t, progress = run.t[window] - event.time, 1 + (run.y - run.r)[window, output] / event.size
     before = (run.y - run.r)[window.start - 1, output] / event.size if window.start and len(t) else 0.0
-    if len(t) < 2 or not abs(before) < 0.5:  # far from its old set-point, it has no step to describe
+    if len(t) < 2 or not abs(before) < ASTRAY:
         return None
 
     def time_at(level: float, k: int) -> float:
         """When the level is passed between samples k - 1 and k."""
         return float(t[k] - run.t[1] * (progress[k] - level) / (progress[k] - progress[k - 1])) if k else 0.0
 
-    risen = (progress >= 0.9).any()
-    first, last = (time_at(level, int((progress >= level).argmax())) for level in (0.1, 0.9))
+    risen = (progress >= RISE[1]).any()
+    first, last = (time_at(level, int((progress >= level).argmax())) for level in RISE)
     outside = np.flatnonzero(~(np.abs(progress - 1) <= BAND))
     settling: float | None = 0.0
     if outside.size:
         k = outside[-1]
-        stays = k < 0.9 * (len(t) - 1)  # a curve that only just came inside may be passing through
+        stays = k < WATCHED * (len(t) - 1)
         settling = time_at(1 + math.copysign(BAND, progress[k] - 1), k + 1) if stays else None
     overshoot = max(100 * (float(progress.max()) - 1), 0.0)
     return StepFigures(

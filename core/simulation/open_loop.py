@@ -11,7 +11,9 @@ from ..models import Complex, Expr, Real, TransferMatrix, at_zero, corners, dela
 from ..stability import Growth, Undecided, growth, growth_rate, poles
 from .inversion import Response, invert, time_grid
 
-TOLERANCE = 3e-6
+TOLERANCE = 3e-6  # of each element's peak
+DEPARTED = 0.2  # a first-order lag is this far from its final value at ω = 1/(5 T)
+RESONANT = 1.5  # times the final value: a higher gain marks a resonance
 UNUSABLE = 1e-2  # an estimated error beyond this is refused
 E_FOLDS = 4.0  # how far an unstable response is followed
 
@@ -114,12 +116,12 @@ def settling_time(omega: Real, values: Complex, final: complex) -> float:
     with np.errstate(all="ignore"):
         values = np.nan_to_num(values, posinf=0.0, neginf=0.0)
         size = abs(final) if abs(final) > 0.1 * np.median(np.abs(values)) else np.abs(values).max()
-        away = np.abs(values - final) > 0.2 * size
+        away = np.abs(values - final) > DEPARTED * size
         if not away.any():
             return 0.0
         first = int(away.argmax())
         memory = np.abs(np.diff(values) / np.diff(omega)) / np.maximum(np.abs(values[1:]), size)
-        ringing = np.minimum(4 * memory, 80 / omega[1:])[np.abs(values[1:]) > 1.5 * size]
+        ringing = np.minimum(4 * memory, 80 / omega[1:])[np.abs(values[1:]) > RESONANT * size]
         return float(max(1 / omega[first], ringing.max(initial=0.0)))
 
 

@@ -74,7 +74,7 @@ class _Attempt(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Limited:
+class LimitedLoop:
     """A loop with limits, under one scenario."""
 
     loop: Loop

@@ -13,6 +13,8 @@ from .spectrum import Spectrum
 from .terms import Terms
 
 FAR = np.array([1e20, 1e40, 1e60])
+RISING = 10  # growth over twenty decades that marks a term as improper: any order above 0.05
+LEFT_OVER = 1e-6  # of the largest term: what rises but stays below this is rounding from a cancellation
 
 
 def _far(terms: Terms) -> Real:
@@ -31,7 +33,9 @@ def jumps(terms: Terms) -> Real:
 def improper(terms: Terms) -> NDArray[np.bool_]:
     """Which terms grow without bound. What is left where terms cancel may rise too, but stays tiny."""
     a, b, _ = np.abs(_far(terms))
-    result: NDArray[np.bool_] = (b > 10 * a) & (b > 1e-6 * np.abs(terms.samples[:, 0]).max(initial=0.0))
+    result: NDArray[np.bool_] = (b > RISING * a) & (
+        b > LEFT_OVER * np.abs(terms.samples[:, 0]).max(initial=0.0)
+    )
     return result
 
 

@@ -18,8 +18,8 @@ from ..models import Complex, Real
 Indices = NDArray[np.intp]
 
 MOST_PRODUCTS = 4000  # of one multiplication; beyond it the smallest are dropped
-MOST_TERMS = 6000
-MOST_ROUNDS = 1500
+MOST_TERMS, MOST_ROUNDS = 6000, 1500  # of one series; what is left out shows in the estimated error
+DIVERGES = 1e12  # times the floor: the series is growing, because the low band is too narrow yet
 MOST_PAIRS = 3_000_000  # that one multiplication looks at
 
 
@@ -116,7 +116,7 @@ class Terms:
         while len(rounds[-1]) and len(delayed) and count < MOST_TERMS and len(rounds) < MOST_ROUNDS:
             latest = feedback.times(rounds[-1], floor)
             excess = latest.sizes() / floor[latest.rows, latest.columns]
-            if not excess.max(initial=0.0) < 1e12:  # it diverges: the low band is too narrow yet
+            if not excess.max(initial=0.0) < DIVERGES:
                 break
             rounds.append(latest[excess > 1])
             count += len(rounds[-1])

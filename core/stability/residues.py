@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from ..models import Complex
 
-POINTS = 128
-BLOCKS = 12
-NEGLIGIBLE = 1e-9  # a residue this small against the function nearby is an exact cancellation
+POINTS = 128  # on each circle
+BLOCKS = 12  # of the Hankel matrix, which is the highest multiplicity that it can show
+CANCELLED = 1e-9  # a residue this small against the function nearby is an exact cancellation
 UNIT = np.exp(2j * np.pi * (np.arange(POINTS) + 0.5) / POINTS)
 
 
@@ -43,7 +43,7 @@ def has_pole(values: Complex) -> NDArray[np.bool_]:
     moments = np.abs(_moments(values))
     size = np.abs(values).max(axis=0)
     # The last moments show the rounding noise, unless a pole lies close to the circle itself.
-    floor = np.clip(100 * moments[2 * BLOCKS :].max(axis=0), NEGLIGIBLE * size, 1e-5 * size)
+    floor = np.clip(100 * moments[2 * BLOCKS :].max(axis=0), CANCELLED * size, 1e-5 * size)
     result: NDArray[np.bool_] = moments.max(axis=0) > floor
     return result
 
@@ -59,5 +59,5 @@ def degree(values: Complex) -> int:
         values = values / np.where(size > 0, size, 1)
     moments = _moments(values)
     hankel = np.block([[moments[i + j] for j in range(BLOCKS)] for i in range(BLOCKS)])
-    floor = max(NEGLIGIBLE / 10, 100 * np.abs(moments[2 * BLOCKS :]).max())
+    floor = max(CANCELLED / 10, 100 * np.abs(moments[2 * BLOCKS :]).max())
     return int((np.linalg.svd(hankel, compute_uv=False) > floor).sum())

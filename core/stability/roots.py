@@ -141,6 +141,7 @@ def _atom_zeros(atom: Atom) -> Roots:
 
 
 def _search(atom: Atom) -> Roots:
+    """Count the atom's zeros, Z = winding + P, within a radius that holds few enough; then locate them."""
     function = function_of(atom)
     possible = candidates([function])
     # Tight circles, as a weak loop leaves a zero of the function just beside each pole.
@@ -165,16 +166,11 @@ def _search(atom: Atom) -> Roots:
 
 def _located(function: Expr, own_poles: Complex, count: Winding, number: int, endless: bool) -> Roots:
     roots = Roots(NONE, count.radius, endless)
-    centres, sizes = NONE, np.abs(count.path)
+    centres = NONE
     for density in (1, 4, 16):
         if len(roots.points) >= number:
             break
-        radii = np.geomspace(sizes.min(), sizes.max(), 40 * density)
-        fan = radii[:, None] * np.exp(0.5j * np.pi * np.array([0, 0.4, 0.8, 0.97]))
-        steep = count.steep[:: max(len(count.steep) // (50 * density), 1)]
-        chain = np.linspace(0, min(count.radius, 8 * MOST / (function.spread or 1)), 100 * density)[1:]
-        seeds = np.concatenate([fan.ravel(), 1j * steep, 1j * chain if function.spread else NONE])
-        found = _newton(function, seeds, roots.points, own_poles)
+        found = _newton(function, _seeds(function, count, density), roots.points, own_poles)
         found = found[(found.real >= -LEAN * np.abs(found)) & (np.abs(found) < 1.1 * count.radius)]
         centres = distinct(np.concatenate([centres, found]))
         beside = distinct(np.concatenate([centres, own_poles]))
@@ -185,8 +181,21 @@ def _located(function: Expr, own_poles: Complex, count: Winding, number: int, en
     return roots
 
 
+def _seeds(function: Expr, count: Winding, density: int) -> Complex:
+    """Starts for Newton's method: a fan over the quadrant, the resonances, and the axis, where chains lie."""
+    sizes = np.abs(count.path)
+    radii = np.geomspace(sizes.min(), sizes.max(), 40 * density)
+    fan = radii[:, None] * np.exp(0.5j * np.pi * np.array([0, 0.4, 0.8, 0.97]))
+    steep = count.steep[:: max(len(count.steep) // (50 * density), 1)]
+    chain = np.linspace(0, min(count.radius, 8 * MOST / (function.spread or 1)), 100 * density)[1:]
+    return np.concatenate([fan.ravel(), 1j * steep, 1j * chain if function.spread else NONE])
+
+
 def _newton(function: Expr, s: Complex, known: Complex, own_poles: Complex) -> Complex:
-    """Where Newton's method ends from each seed, with known roots and the poles divided out."""
+    """Where Newton's method ends from each seed, with known roots z and the poles p divided out.
+
+    The step is -1 / (f'/f + Σ 1/(s - p) - Σ 1/(s - z)).
+    """
     done = []
     reach = 2 / function.spread if function.spread else math.inf
     with np.errstate(all="ignore"):

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from ..errors import InputError
 from ..models import Expr, TransferMatrix, at_infinity, at_zero, relative_order, vanishes
 from ..models.asymptotes import is_advanced
-from ..models.expression import function_of
+from ..models.expression import SAME_ORDER, function_of
 from ..summary import Summarized
 from .roots import poles
 from .winding import QUICK, THOROUGH, Undecided, winding
+
+CHAIN = 20  # more poles than this, with no end in sight, are described as a chain
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ _FAR_CHAIN = (
 def _counted(number: int, complete: bool, detail: str = "") -> Stability:
     count = f"{number} poles lie" if number > 1 else "1 pole lies"
     if not complete:
-        count = "a chain of poles lies" if number > 20 else f"at least {count}"
+        count = "a chain of poles lies" if number > CHAIN else f"at least {count}"
     return Stability(False, f"{count} in the right half-plane or on its edge{detail}", number)
 
 
@@ -135,7 +137,7 @@ def loop_stability(
         verdict = Stability(None, str(undecided))
     if verdict.stable is False:
         return verdict
-    if at_zero(characteristic).order > 1e-9 - integrating_order(plant) - integrating_order(controller):
+    if at_zero(characteristic).order > SAME_ORDER - integrating_order(plant) - integrating_order(controller):
         return Stability(False, "a pole stays at the origin, so some signal drifts without end")
     return verdict
 

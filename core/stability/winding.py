@@ -8,15 +8,23 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..lazy import read_only
 from ..models import Complex, Evaluator, Expr, Real, at_infinity, at_zero, corners
 from ..models.expression import Atom, Exp, Poly, function_of, walk
 from .envelope import Envelope
 
+Mask = NDArray[np.bool_]
+
 LEAN = 1e-7  # a damping ratio below this counts as none
 TURN = 0.6  # radians that the function, or its longest dead time, may turn between two points
 PER_DECADE = 10
+DAMPED_SPAN = 1.6  # terms of one sign whose orders span less keep their zeros over 20 degrees from the axis
+WHOLE = 0.01  # how near a whole number the count must come out, or values have overflowed
+ON_ASYMPTOTE = 0.5  # relatively this close to its asymptote, a function cannot circle the origin
+STEEP = 3  # radians per unit of log frequency: a faster turn marks a root close to the axis
+FINEST = 1e-13  # relative spacing of points, below which rounding decides the turn
 QUICK, THOROUGH = 2_000, 150_000  # budgets of points for following dead times along the axis
 MOST_VALUES = 2_000_000  # points times factors, which bounds the memory
 PROBES = 10.0 ** np.arange(0, 31, 2)
@@ -41,10 +49,10 @@ def denominators(exprs: list[Expr]) -> list[Atom]:
 
 
 def well_damped(atom: Atom) -> bool:
-    """Terms of one sign whose orders span under 1.6 cannot cancel in or near the right half-plane."""
+    """Terms of one sign whose orders are close enough cannot cancel in or near the right half-plane."""
     if not isinstance(atom, Poly):
         return isinstance(atom, Exp)
-    return atom.terms[0][0] - atom.terms[-1][0] < 1.6 and len({c > 0 for _, c in atom.terms}) == 1
+    return atom.terms[0][0] - atom.terms[-1][0] < DAMPED_SPAN and len({c > 0 for _, c in atom.terms}) == 1
 
 
 def atom_winding(atom: Atom, shift: float = 0.0) -> Winding:
@@ -69,7 +77,8 @@ def winding(expr: Expr, radius: float = math.inf, budget: int = QUICK, shift: fl
 
 
 def _count(expr: Expr, radius: float, budget: int, shift: float) -> Winding:
-    function = _Function(expr.undelayed(), shift)
+    """Zeros less poles = -(the turn of the phase along the upper half of the contour) / π."""
+    function = _OnContour(expr.undelayed(), shift)
     budget = min(budget, max(MOST_VALUES // (10 + sum(1 for _ in walk([expr]))), QUICK))
     steep = [atom_winding(atom, shift).steep for atom in denominators([expr])]
     with np.errstate(all="ignore"):
@@ -86,10 +95,10 @@ def _count(expr: Expr, radius: float, budget: int, shift: float) -> Winding:
             samples = function.sample(function.contour(omega))
         samples, turns = function.refined(samples, 4 * budget + 20_000)
     total = turns.sum() / np.pi
-    if not abs(total - np.round(total)) < 0.01:
+    if not abs(total - np.round(total)) < WHOLE:
         raise Undecided("its frequency response overflows")
     step = np.abs(np.log(samples.s[1:] / samples.s[:-1]))
-    sharp = (np.abs(turns) > 3 * step) & (samples.s[1:].real < 0)
+    sharp = (np.abs(turns) > STEEP * step) & (samples.s[1:].real < 0)
     return Winding(
         -round(total), math.inf if complete else omega[-1], samples.s, np.abs(samples.s[1:][sharp])
     )
@@ -98,7 +107,7 @@ def _count(expr: Expr, radius: float, budget: int, shift: float) -> Winding:
 def clear_until(expr: Expr, radius: float) -> float:
     """How far beyond the radius of a complete count its envelope was seen to stay closed."""
     with np.errstate(all="ignore"):
-        closed = _Function(expr, 0.0).sample(1j * radius * PROBES).ratio < 1
+        closed = _OnContour(expr, 0.0).sample(1j * radius * PROBES).ratio < 1
     return radius * float(PROBES[max(int(np.cumprod(closed).sum()) - 1, 0)])
 
 
@@ -112,7 +121,7 @@ class _Samples(NamedTuple):
 ARC = np.linspace(0, 1, 9)[:-1]
 
 
-class _Function:
+class _OnContour:
     def __init__(self, expr: Expr, shift: float) -> None:
         self.expr, self.shift, self.spread = expr, shift, expr.spread
 
@@ -139,8 +148,8 @@ class _Function:
         _, value, centre, ratio = self.sample(s)
         split = len(PROBES)
         first, last = at_zero(self.expr), at_infinity(self.expr)
-        inner = np.abs(value[:split] / (first.coefficient * s[:split] ** first.order) - 1) < 0.5
-        outer = np.abs(centre[split:] / (last.coefficient * s[split:] ** -last.order) - 1) < 0.5
+        inner = np.abs(value[:split] / (first.coefficient * s[:split] ** first.order) - 1) < ON_ASYMPTOTE
+        outer = np.abs(centre[split:] / (last.coefficient * s[split:] ** -last.order) - 1) < ON_ASYMPTOTE
 
         low = lows[0] if self.shift else lows[inner.argmax()] if inner.any() else lows[3]
         if not (self.shift or inner.any()):
@@ -171,30 +180,45 @@ class _Function:
     def refined(self, samples: _Samples, most: int) -> tuple[_Samples, Real]:
         """Add points until the turn between each two is certain, and return those turns."""
         while True:
-            s, value, centre, ratio = samples
-            closed = np.maximum(ratio[1:], ratio[:-1]) + _widened(np.abs(np.diff(ratio))) < 1
-            change = np.log(np.where(closed, centre[1:] / centre[:-1], value[1:] / value[:-1]))
-            step = np.log(s[1:] / s[:-1])
-            width = np.abs(step)
-            # A double root beside the axis turns a whole circle, unseen; the bend in the magnitude shows it.
-            bend = np.abs(np.diff(change / step)) * np.minimum(width[1:], width[:-1])
-            bent = (bend > 1.5 * TURN) & (closed[1:] == closed[:-1])
-            rough = (np.abs(change.imag) > TURN) | np.append(bent, False) | np.append(False, bent)
-            needed = np.where(closed, 0, np.abs(np.diff(s)) * self.spread / TURN)
-            pieces = np.clip(np.maximum(np.ceil(needed), 4 * rough), 1, 16).astype(int)
+            closed, change = _changes(samples)
+            step = np.log(samples.s[1:] / samples.s[:-1])
+            pieces = self.pieces(samples.s, step, closed, change)
             if not np.isfinite(change).all():
                 raise Undecided("its frequency response overflows")
             if (pieces == 1).all():
-                offset = np.angle(value / centre)
+                offset = np.angle(samples.value / samples.centre)
                 return samples, change.imag + np.where(closed, np.diff(offset), 0)
-            if width[pieces > 1].min() < 1e-13 or pieces.sum() > most:
+            if np.abs(step)[pieces > 1].min() < FINEST or pieces.sum() > most:
                 raise Undecided("a root or a branch point lies too close to the imaginary axis")
-            owner = np.repeat(np.arange(len(pieces)), pieces - 1)
-            rank = np.arange(len(owner)) - np.repeat(np.cumsum(pieces - 1) - pieces, pieces - 1)
-            added = s[owner] * np.exp(step[owner] * rank / pieces[owner])
-            added = np.where((s[owner].real < 0) & (s[owner + 1].real < 0), self.axis(added.imag), added)
-            pairs = zip(samples, self.sample(added), strict=True)
-            samples = _Samples(*(np.insert(old, owner + 1, new) for old, new in pairs))
+            samples = self.divided(samples, step, pieces)
+
+    def pieces(self, s: Complex, step: Complex, closed: Mask, change: Complex) -> NDArray[np.int64]:
+        """Into how many parts to cut each interval, so that neither f nor a dead time turns far in one."""
+        width = np.abs(step)
+        # A double root beside the axis turns a whole circle, unseen; the bend in the magnitude shows it.
+        bend = np.abs(np.diff(change / step)) * np.minimum(width[1:], width[:-1])
+        bent = (bend > 1.5 * TURN) & (closed[1:] == closed[:-1])
+        rough = (np.abs(change.imag) > TURN) | np.append(bent, False) | np.append(False, bent)
+        needed = np.where(closed, 0, np.abs(np.diff(s)) * self.spread / TURN)
+        result: NDArray[np.int64] = np.clip(np.maximum(np.ceil(needed), 4 * rough), 1, 16).astype(int)
+        return result
+
+    def divided(self, samples: _Samples, step: Complex, pieces: NDArray[np.int64]) -> _Samples:
+        """With each interval cut evenly in log s. A point between two on the axis stays on it."""
+        s = samples.s
+        owner = np.repeat(np.arange(len(pieces)), pieces - 1)
+        rank = np.arange(len(owner)) - np.repeat(np.cumsum(pieces - 1) - pieces, pieces - 1)
+        added = s[owner] * np.exp(step[owner] * rank / pieces[owner])
+        added = np.where((s[owner].real < 0) & (s[owner + 1].real < 0), self.axis(added.imag), added)
+        pairs = zip(samples, self.sample(added), strict=True)
+        return _Samples(*(np.insert(old, owner + 1, new) for old, new in pairs))
+
+
+def _changes(samples: _Samples) -> tuple[Mask, Complex]:
+    """Where the envelope stays closed, and log f(s_k+1)/f(s_k); there, f is the envelope's centre."""
+    _, value, centre, ratio = samples
+    closed = np.maximum(ratio[1:], ratio[:-1]) + _widened(np.abs(np.diff(ratio))) < 1
+    return closed, np.log(np.where(closed, centre[1:] / centre[:-1], value[1:] / value[:-1]))
 
 
 def _widened(values: Real) -> Real:
