@@ -23,9 +23,9 @@ def run_session(text, names, title):
 def run_page(path):
     """Run the page's blocks in order, as one program, and return the names that they define."""
     names = {"core": core, "np": np}
-    blocks = re.findall(r"^```(py\w*)\n(.*?)^```", path.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
-    for kind, text in blocks:
-        if kind == "pycon":
+    blocks = re.findall(r"^```py\w*\n(.*?)^```", path.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+    for text in blocks:
+        if text.startswith(">>>"):
             run_session(text, names, path.name)
         else:
             exec(compile(text, path.name, "exec"), names)

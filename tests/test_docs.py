@@ -16,7 +16,7 @@ from .manual import run_page, run_session
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-UNDOCUMENTED = {"parse", "identify", "read_record", "optimize", "tune_fopi"}
+UNDOCUMENTED = {"identify", "optimize"}
 
 
 def read(path):
