@@ -1,14 +1,16 @@
 """What the columns of a table are called, and their units."""
 
 import re
+from collections.abc import Sequence
 
-from .cells import MAX_PREAMBLE
+from .cells import MAX_PREAMBLE, Cell
 from .kinds import VALUES, CellKind, Rows, kind_of
 from .words import CLOCK, COUNTER, words_of
 
 _UNITS = re.compile(
     r"[(\[].*[)\]]|[-%1]|°.?|deg ?[cf]|[mµuk]?[svaw]|[ckfh]|secs?|seconds?|min(utes)?|hours?|volts?|[mck]?m"
-    r"|k?pa|m?bar|psi|rpm|k?hz|pwm|percent|celsius|kelvin|\S{1,4}/\S{1,4}|sequence|hh:mm.*|yyyy.*",
+    r"|k?pa|m?bar|psi|rpm|k?hz|pwm|percent|celsius|kelvin|\S{1,4}/\S{1,4}|hh:mm.*|yyyy.*"
+    r"|sequence|[km]?ohms?|Ω|db|deg(rees)?|rad|amps?|[lg]pm|kg|ppm",
     re.IGNORECASE,
 )
 _REMARKS = 3  # lines of text that may stand between a header and its data
@@ -24,23 +26,37 @@ def header_end(rows: Rows, start: int, kinds: tuple[CellKind, ...]) -> int:
     top, remarks = start, 0
     for index in range(start - 1, max(-1, start - MAX_PREAMBLE), -1):
         row = rows[index]
+        if _is_blank(row):
+            continue
         cells = [row[column] if column < len(row) else "" for column in columns]
-        found = [kind_of(cell) for cell in cells]
-        if not any(re.search(r"[^-=_*+:|\s]", str(cell)) for cell in row):
-            continue
-        if len(columns) > 1 and found[0] is kinds[columns[0]] and len(row) > columns[-1]:
-            top = top if remarks else index  # it has a time, or whatever else comes first
-            continue
-        words = words_of(" ".join(str(cell)[:70] for cell in cells[:1]))
-        if found.count(CellKind.TEXT) == len(cells) > 1 and words & (CLOCK - {"date"}):
+        found, whole = [kind_of(cell) for cell in cells], len(row) > columns[-1] and len(columns) > 1
+        words = words_of(str(cells[0])[:70])
+        if whole and (found[0] is kinds[columns[0]] or all(map(_is_reading, cells[1:]))):
+            top = top if remarks else index  # a row of data, in part
+        elif whole and set(found) == {CellKind.TEXT} and words & (CLOCK - {"date"}):
             return index + 1
-        names = words & (CLOCK | COUNTER) or _is_units([str(cell) for cell in cells if cell != ""] or ["?"])
-        if top < start and not remarks and len(row) > columns[-1] and found[-1] is CellKind.TEXT:
+        elif whole and top < start and not remarks and found[-1] is CellKind.TEXT:
             return top
-        remarks += 1
-        if names or remarks > _REMARKS or (cells[0] == "" and CellKind.TEXT in found):
+        elif words & (CLOCK | COUNTER) or _is_header_part(cells, found) or remarks == _REMARKS:
             return start
+        else:
+            remarks += 1
     return top if not remarks and _continues(rows, top, start, columns[0]) else start
+
+
+def _is_blank(row: Sequence[Cell]) -> bool:
+    """Whether a row is empty, or only rules a line."""
+    return not any(re.search(r"[^-=_*+:|\s]", str(cell)) for cell in row)
+
+
+def _is_reading(cell: Cell) -> bool:
+    """Whether a cell holds a number that is not a whole one, as the number of a channel is."""
+    return bool(re.fullmatch(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?", cell) if isinstance(cell, str) else cell % 1)
+
+
+def _is_header_part(cells: list[Cell], found: list[CellKind]) -> bool:
+    """Whether a row gives units, or describes the signals and leaves the time blank."""
+    return CellKind.TEXT in found and (cells[0] == "" or _is_units([str(cell) for cell in cells]))
 
 
 def _continues(rows: Rows, top: int, start: int, column: int) -> bool:
@@ -58,7 +74,7 @@ def names_and_units(above: Rows, kinds: tuple[CellKind, ...], sample: Rows) -> t
     found: list[list[str]] = []
     for cells in reversed(above):
         row = [cell if isinstance(cell, str) else f"{cell:g}" for cell in cells]
-        if not any(re.search(r"[^-=_*+:|\s]", cell) for cell in row):
+        if _is_blank(row):
             continue
         if row[0] in ("#", "%", "//") and len(row) > len(first):
             row = row[1:]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
+from ..summary import Summarized
 from .clock import SECONDS, guess_clock_unit
 from .measurements import Measurements, held
 from .roles import guess_roles
@@ -12,7 +13,7 @@ from .spectrum import SpectrumColumns, guess_spectrum
 
 
 @dataclass(frozen=True)
-class Record(Measurements):
+class Record(Measurements, Summarized):
     """A table of measurements, as `core.read_record` returns it.
 
     Attributes
@@ -82,3 +83,28 @@ class Record(Measurements):
                 "time, or name the columns with core.records.SpectrumColumns."
             )
         return spectrum.response(self)
+
+    def _headline(self) -> str:
+        rows, columns = self.values.shape
+        return f"Record of {rows:,} row{'s' * (rows != 1)} and {columns} column{'s' * (columns != 1)}"
+
+    def _rows(self) -> list[tuple[str, object]]:
+        """Each column's guessed role and its range, then the notes."""
+        roles, spectrum = self._guessed_roles()
+        rows: list[tuple[str, object]] = []
+        for column, name in enumerate(self.names):
+            known, unit = self.known(column), self.units[column] if self.units else ""
+            span = f"{known.min():.6g} to {known.max():.6g} {unit}".strip() if len(known) else "empty"
+            rows.append((f"{column} {name}", f"{roles.get(column, 'not used')}, {span}"))
+        notes = self.notes + (spectrum.notes if spectrum else ())
+        return [*rows, ("notes", notes)] if notes else rows
+
+    def _guessed_roles(self) -> tuple[dict[int | None, str], SpectrumColumns | None]:
+        if found := guess_spectrum(self):
+            first, second = found.meanings
+            columns = (found.frequency, found.first, found.second, found.drive)
+            said = (f"the frequency in {found.frequency_unit}", first, second, "the input's amplitude")
+            return dict(zip(columns, said, strict=True)), found
+        guess = guess_roles(self)
+        roles = {guess.time: "time"} | dict.fromkeys(guess.inputs, "input")
+        return roles | dict.fromkeys(guess.outputs, "output"), None

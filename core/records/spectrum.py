@@ -53,6 +53,15 @@ class SpectrumColumns:
     drive: int | None = None
     notes: tuple[str, ...] = ()
 
+    @property
+    def meanings(self) -> tuple[str, str]:
+        """What `first` and `second` hold, in words."""
+        sign = "minus " * self.negated
+        if self.coordinates == "real-imaginary":
+            return "the real part", f"{sign}the imaginary part"
+        gain = "the gain in dB" if self.coordinates == "db-phase" else "the magnitude"
+        return gain, f"{sign}the phase in {'degrees' if self.phase_unit == 'deg' else 'radians'}"
+
     def response(self, record: Measurements) -> tuple[np.ndarray, np.ndarray]:
         """Rising frequencies in rad/s, and the complex response at each."""
         frequency, first, second, *drive = record.values[:, self._checked_columns(len(record.names))].T
@@ -207,11 +216,8 @@ def _frequency_unit(label: str) -> str | None:
 
 
 def _description(record: Measurements, reading: SpectrumColumns) -> str:
-    first, second = "the real part", "the imaginary part"
-    if reading.coordinates != "real-imaginary":
-        first = "the gain in dB" if reading.coordinates == "db-phase" else "the magnitude"
-        second = f"the phase in {'degrees' if reading.phase_unit == 'deg' else 'radians'}"
+    first, second = reading.meanings
     return (
         f"From their values, “{record.names[reading.first]}” is taken for {first} and "
-        f"“{record.names[reading.second or 0]}” for {'minus ' * reading.negated}{second}."
+        f"“{record.names[reading.second or 0]}” for {second}."
     )

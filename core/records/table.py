@@ -24,6 +24,7 @@ def to_record(rows: Lines | list[list[Cell]], answers: Answers) -> Record:
     layout = _checked_layout(rows)
     names = distinct(layout.names)
     data, labels, notes = _read_columns(rows, layout, answers.decimal)
+    notes += ["The settings beside the first rows were left out."] * bool(beside)
     base = stated_time_base([*rows[: layout.start], *beside])
     if 0 not in data and base and layout.names[0] == "X_Value":  # LabVIEW may leave its time column empty
         data = {0: base.interval * np.arange(len(next(iter(data.values()))))} | data

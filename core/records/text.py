@@ -53,6 +53,7 @@ class Lines(Sequence[list[Cell]]):
 
     def __init__(self, text: str, decimal: str | None) -> None:
         text = re.sub(r"\r\r?\n?", "\n", text) if "\r" in text else text
+        text = _split_polar_cells(text) if "dB," in text[:MAX_LINE] else text
         check_shape(text.count("\n") // 2 - MAX_PREAMBLE)  # a blank line may follow every row
         self.lines = text.split("\n")
         check_shape(self.filled(0, len(self.lines)) - MAX_PREAMBLE)
@@ -118,6 +119,15 @@ def split(line: str, delimiter: str) -> list[str]:
     if '"' in line:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     return [cell.strip() for cell in line.split(delimiter)]
+
+
+def _split_polar_cells(text: str) -> str:
+    """LTspice writes gain and phase in one cell, "(-3.0dB,-45°)". Give each a column and a name."""
+    header, _, body = text.partition("\n")
+    body, count = re.subn(r"\(([-+.\de]{1,30})dB,([-+.\de]{1,30})[^\s\d)]{0,2}\)", r"\1\t\2", body)
+    frequency, *traces = header.split("\t", MAX_COLUMNS)
+    names = [f"{trace} {part}" for trace in traces for part in ("gain (dB)", "phase (deg)")]
+    return "\t".join([frequency, *names]) + "\n" + body if count else text
 
 
 def _quote_names(line: str, width: int) -> str:

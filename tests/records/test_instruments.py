@@ -87,6 +87,14 @@ def test_a_stated_time_moves_no_column():
     np.testing.assert_array_equal(record.values, VALUES)
 
 
+@pytest.mark.parametrize("header", [[], ["t,y,event,u,"], ["t,y,event,u", "s,K,,%"]], ids=len)
+def test_an_input_that_is_logged_with_a_remark_is_no_setting(header):
+    events = {0: "start,0", 9: "step,50", 9 if header else 201: "step,50"}
+    rows = [f"{k / 2},{k**0.5:.3f},{events.get(k, ',')}," for k in range(300)]
+    values = read_record(text(header + rows)).values
+    assert values[[0, 9], 2].tolist() == [0, 50]
+
+
 def test_a_count_of_samples_is_not_taken_for_seconds():
     assert guess_roles(read_record(text(["Sample,u,y", *COUNTED]))).time is None
 

@@ -72,6 +72,26 @@ def test_names_tell_the_columns(header, columns, direction):
     np.testing.assert_allclose(response, G, rtol=1e-8)
 
 
+def test_a_circuit_simulators_cells_of_gain_and_phase():
+    rows = [f"{f:.12e}\t({db:.12e}dB,{deg:.12e}°)" for f, db, deg in zip(HZ, DB, DEG, strict=True)]
+    record = read_record(text(["Freq.\tV(out)", *rows], "\r\n", "cp1252"))
+    np.testing.assert_allclose(record.frequency_response(), [S.imag, G], rtol=1e-8)
+
+
+@pytest.mark.parametrize("below", ["Hz,dB,deg", "about 0.001,-6.02,-0.5"])
+def test_the_header_of_a_spectrum_is_not_replaced_by_the_row_below(below):
+    record = written(f"Frequency,Gain,Phase\n{below}", HZ, DB, DEG)
+    assert record.names == ("Frequency", "Gain", "Phase")
+    np.testing.assert_allclose(record.frequency_response(), [S.imag, G], rtol=1e-8)
+
+
+def test_a_record_prints_each_column_with_its_role():
+    printed = repr(read_record(text(lines(header=("t", "<u>", "y"))))).splitlines()
+    assert printed[0] == "Record of 60 rows and 3 columns"
+    assert printed[2].split() == ["1", "<u>", "input,", "0", "to", "50"]
+    assert "minus the imaginary part" in written("f,Re,-Im", HZ, G.real, -G.imag)._repr_html_()
+
+
 T = np.arange(1.0, 201)
 RISE = 1 - np.exp(-T / 40)
 
