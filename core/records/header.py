@@ -13,6 +13,7 @@ _UNITS = re.compile(
     r"|sequence|[km]?ohms?|Ω|db|deg(rees)?|rad|amps?|[lg]pm|kg|ppm",
     re.IGNORECASE,
 )
+COMMENT_MARKS = ("#", "%", "//")
 _REMARKS = 3  # lines of text that may stand between a header and its data
 
 
@@ -76,7 +77,7 @@ def names_and_units(above: Rows, kinds: tuple[CellKind, ...], sample: Rows) -> t
         row = [cell if isinstance(cell, str) else f"{cell:g}" for cell in cells]
         if _is_blank(row):
             continue
-        if row[0] in ("#", "%", "//") and len(row) > len(first):
+        if row[0] in COMMENT_MARKS and len(row) > len(first):
             row = row[1:]
         row[0] = re.sub(r"^(#|//|%(?=.))\s*", "", row[0])
         if not found and any(row[: len(kinds)]) and _is_units(row[: len(kinds)]):

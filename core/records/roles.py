@@ -45,16 +45,20 @@ def _only_counts(record: Measurements, column: int) -> bool:
     return bool(words & COUNTER and not words & CLOCK and (np.diff(record.values[:, column]) == 1).all())
 
 
+def _is_sparse(column: np.ndarray) -> bool:
+    rows = np.flatnonzero(~np.isnan(column))
+    return 1 < len(rows) < len(column) / _SPARSE and bool(np.ptp(rows) >= len(rows))
+
+
 class _RoleEvidence:
     """What the names and the values of a record's signals say."""
 
     def __init__(self, record: Measurements, clocks: list[int]) -> None:
-        known = {i: record.known(i) for i in range(len(record.names)) if i not in clocks}
-        self.columns = {i: column for i, column in known.items() if len(column)}
+        self.words = {i: words_of(record.label(i)) for i in range(len(record.names)) if i not in clocks}
+        self.columns = {i: record.known(i) for i in self.words if self._is_signal(record, i)}
         newest_first = bool(clocks) and record.known(clocks[0])[-1] < record.known(clocks[0])[0]
         self.values = record.values[::-1] if newest_first else record.values
         self.moving = [i for i, column in self.columns.items() if column.min() < column.max()]
-        self.words = {i: words_of(record.label(i)) for i in self.columns}
         stepped = [i for i in self.moving if self._is_stepped(i)]
         self._settle_two_sided_names(stepped)
         self.stepped = [i for i in stepped if not self._says(i, OUTPUT, unless=INPUT)]
@@ -80,10 +84,18 @@ class _RoleEvidence:
     def _says(self, column: int, words: frozenset[str], unless: frozenset[str]) -> bool:
         return bool(self.words[column] & words and not self.words[column] & unless)
 
+    def _is_signal(self, record: Measurements, index: int) -> bool:
+        """One or two numbers are a remark, unless a name or their places make them an input's changes."""
+        count = len(record.known(index))
+        return (
+            count > 2
+            or (count > 0 and bool(self.words[index] & INPUT))
+            or _is_sparse(record.values[:, index])
+        )
+
     def _is_stepped(self, index: int) -> bool:
-        column = self.columns[index]
-        sparse = _SPARSE * len(column) < len(self.values)
-        return is_held(column) or (sparse and is_held(held(self.values[:, index])))
+        column = self.values[:, index]
+        return is_held(self.columns[index]) or (_is_sparse(column) and is_held(held(column)))
 
     def _settle_two_sided_names(self, stepped: list[int]) -> None:
         """CV is the controlled variable beside an MV, and the control variable beside a PV.

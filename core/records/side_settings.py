@@ -3,6 +3,7 @@
 from itertools import groupby
 
 from .cells import Cell
+from .header import COMMENT_MARKS
 from .kinds import VALUES, CellKind, Rows, kind_of, kinds_of
 from .text import Lines
 
@@ -28,7 +29,7 @@ def take_side_settings(rows: Lines | list[list[Cell]]) -> list[list[Cell]]:
     usual, settings = max(len(rows[head]), max(used) + 1), []
     for index in range(last + 1):
         row = rows[index]
-        is_header = all(c < len(row) and row[c] != "" for c in data)
+        is_header = all(c < len(row) and row[c] != "" for c in data) and row[0] not in COMMENT_MARKS
         if index >= first or is_header:
             settings.append([cell for column, cell in enumerate(row) if column in columns])
             rows[index] = ["" if column in columns else cell for column, cell in enumerate(row[:usual])]

@@ -117,7 +117,7 @@ def guess_spectrum(record: Measurements) -> SpectrumColumns | None:
 
 def _frequency_column(record: Measurements, labels: list[str]) -> int | None:
     swept = [c for c in range(len(labels)) if c not in record.stamps and _is_swept(record.known(c))]
-    named = [column for column in swept if _FREQUENCY.search(labels[column])]
+    named = [c for c in swept if _FREQUENCY.search(labels[c]) and _fits_its_name(record.known(c), labels[c])]
     timed = record.stamps or any(_TIME.search(label) and not _FREQUENCY.search(label) for label in labels)
     if timed:  # analysers note the time of each point, but a drive's frequency is also logged against time
         named = [c for c in named if _is_logarithmic(record.known(c)) and re.search("f|hz", labels[c])]
@@ -127,6 +127,14 @@ def _frequency_column(record: Measurements, labels: list[str]) -> int | None:
         return None
     spaced = [column for column in swept if _is_logarithmic(record.known(column))]
     return min(spaced, key=lambda column: np.diff(np.log(record.known(column))).std(), default=None)
+
+
+def _fits_its_name(values: np.ndarray, label: str) -> bool:
+    """A bare f or w can be a force or a speed too, so it must be spaced or rounded as frequencies are."""
+    plain = not re.match(r"(f|w|ω|omega)\b", label) or "hz" in label or (values == values.round(1)).all()
+    return bool(
+        plain or _is_logarithmic(values) or np.ptp(np.diff(values)) < 0.1 * np.ptp(values) / len(values)
+    )
 
 
 def _is_swept(values: np.ndarray) -> bool:

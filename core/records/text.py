@@ -54,6 +54,8 @@ class Lines(Sequence[list[Cell]]):
     def __init__(self, text: str, decimal: str | None) -> None:
         text = re.sub(r"\r\r?\n?", "\n", text) if "\r" in text else text
         text = _split_polar_cells(text) if "dB," in text[:MAX_LINE] else text
+        above, table, spectrum = text.partition("\nZCURVE\tTABLE")  # Gamry logs the rest potential first
+        text = "\n" * min(above.count("\n"), MAX_PREAMBLE // 2) + table + spectrum if table else text
         check_shape(text.count("\n") // 2 - MAX_PREAMBLE)  # a blank line may follow every row
         self.lines = text.split("\n")
         check_shape(self.filled(0, len(self.lines)) - MAX_PREAMBLE)

@@ -95,6 +95,13 @@ def test_an_input_that_is_logged_with_a_remark_is_no_setting(header):
     assert values[[0, 9], 2].tolist() == [0, 50]
 
 
+def test_a_remark_beside_a_row_moves_no_name():
+    rows = lines(" ", header=None)
+    record = read_record(text(["# time heater temp", *rows[:4], f"{rows[4]} # step to 50", *rows[5:]]))
+    np.testing.assert_array_equal(record.values, VALUES)
+    assert record.names == NAMES
+
+
 def test_a_count_of_samples_is_not_taken_for_seconds():
     assert guess_roles(read_record(text(["Sample,u,y", *COUNTED]))).time is None
 

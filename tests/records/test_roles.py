@@ -148,3 +148,12 @@ DRIVE = wander(8, 300)
 )
 def test_names_that_mean_an_input_in_one_plant_and_an_output_in_another(columns, names, inputs, outputs):
     assert guess_roles(record(columns, names)) == Roles(None, inputs, outputs)
+
+
+@pytest.mark.parametrize(
+    ("rows", "inputs"), [([0], ()), ([0, 1], ()), ([0, 20], (1,)), ([0, 20, 90, 200], (1,))]
+)
+def test_a_few_numbers_are_an_input_only_if_they_are_spread_out(rows, inputs):
+    sparse = np.full(300, np.nan)
+    sparse[rows] = [10, 20, 30, 40][: len(rows)]
+    assert guess_roles(record([T, sparse, NOISY])) == Roles(0, inputs, (2,))

@@ -72,6 +72,13 @@ def test_names_tell_the_columns(header, columns, direction):
     np.testing.assert_allclose(response, G, rtol=1e-8)
 
 
+def test_a_potentiostats_spectrum_below_its_longer_table_of_rest_potential():
+    rest = ["OCVCURVE\tTABLE\t300", "\tPt\tT\tVf\tVm", *(f"\t{k}\t{k / 4}\t-0.3\t-0.3" for k in range(300))]
+    header = ["ZCURVE\tTABLE", "\tPt\tTime\tFreq\tZreal\tZimag", "\t#\ts\tHz\tohm\tohm"]
+    rows = [f"\t{k}\t{3 * k}\t{HZ[k]}\t{G[k].real}\t{G[k].imag}" for k in ROW]
+    np.testing.assert_allclose(read_record(text(rest + header + rows)).frequency_response(), [S.imag, G])
+
+
 def test_a_circuit_simulators_cells_of_gain_and_phase():
     rows = [f"{f:.12e}\t({db:.12e}dB,{deg:.12e}°)" for f, db, deg in zip(HZ, DB, DEG, strict=True)]
     record = read_record(text(["Freq.\tV(out)", *rows], "\r\n", "cp1252"))
@@ -106,6 +113,7 @@ RISE = 1 - np.exp(-T / 40)
         ("time,strain,stress", (HZ, np.sqrt(HZ), 1 / (1 + HZ))),
         ("Time (s),Frequency (Hz),Flow,Level", (T, T / 4, RISE, RISE**2)),
         ("t,w,angle", (T, RISE, np.cumsum(RISE))),
+        ("x,w,a,r", (T / 10, RISE, np.cumsum(RISE), 0 * T + 1)),
         ("t,w,x,r", (T, RISE, np.cumsum(RISE), 1.0 * (T > 3))),
         ("time,Power (W),Output,pH", (T, T / 2, RISE, 7 + RISE)),
     ],
