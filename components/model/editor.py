@@ -55,7 +55,8 @@ def set_text(study: Study, value: str) -> Study:
 
 def _labelled(plant: Plant, before: str) -> Plant:
     """With the names and the time unit that its text brings. Those it had before may have been edited."""
-    new, old = read(plant.text), read(before)
+    new = read(plant.text)
+    old = read(before) if new.inputs or new.outputs or new.time_unit else new
     changes: dict[str, Any] = {}
     for side in ("inputs", "outputs"):
         if (names := getattr(new, side)) and names != getattr(old, side):

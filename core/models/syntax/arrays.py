@@ -1,7 +1,6 @@
 """Building and indexing lists and matrices, as MATLAB and NumPy do."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
 
 import numpy as np
 
@@ -55,7 +54,10 @@ def concatenated(rows: list[list[Value]]) -> Value:
 def conv(*factors: Value) -> Value:
     lists = [vector_of(factor) or [0.0] for factor in factors]
     _require_order(sum(len(coefficients) - 1 for coefficients in lists))
-    return from_numbers(reduce(np.convolve, map(np.array, lists)))
+    product = np.ones(1)
+    for coefficients in lists:
+        product = np.convolve(product, coefficients)
+    return from_numbers(product)
 
 
 def poly(roots: Value) -> Value:

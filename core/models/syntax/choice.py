@@ -10,8 +10,9 @@ from ..matrix import TransferMatrix
 from . import arrays, systems
 from .cursor import CONTROLLER, DYNAMIC, Named
 from .properties import texts
-from .script import PLANT_NAME, Script
+from .script import Script
 from .values import Value
+from .vocabulary import PLANT_NAME
 
 _ELEMENT = re.compile(r"(.*[^0-9{])\{?([1-9])([1-9])\}?")  # g12 or G_{12}
 _RECIPES = (  # names that make a model with no call

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from functools import partial
 
 from ...errors import InputError
@@ -15,15 +16,20 @@ from .properties import DISCRETE
 from .tokens import CLOSERS, CLOSING, Token, tokenize
 from .values import Cell, ComplexList, Quoted, Value
 
+Operator = Callable[[Value, Value], Value]
+
 _STARTS = ("number", "name", "(", "{", "[")
-_PRODUCTS = {
+_PRODUCTS: dict[str, Operator] = {
     "*": arithmetic.multiply,
     "@": arithmetic.multiply,
     "/": arithmetic.divide,
     ".*": partial(arithmetic.elementwise, arithmetic.multiply),
     "./": partial(arithmetic.elementwise, arithmetic.divide),
 }
-_POWERS = {"^": arithmetic.power, ".^": partial(arithmetic.elementwise, arithmetic.power)}
+_POWERS: dict[str, Operator] = {
+    "^": arithmetic.power,
+    ".^": partial(arithmetic.elementwise, arithmetic.power),
+}
 _FRACTIONS = ("\\frac", "\\dfrac", "\\tfrac", "\\cfrac")
 _ROOTS = ("sqrt", "\\sqrt", "√")
 _IMAGINARY = ("i", "j")

@@ -12,24 +12,16 @@ from .values import Cell, Quoted, Value, array_of, matrix_of
 
 DELAYS = ("inputdelay", "outputdelay", "iodelay")
 LABELS = ("inputname", "outputname", "timeunit")
-IGNORED = frozenset(
-    [
-        "name",
-        "notes",
-        "userdata",
-        "inputunit",
-        "outputunit",
-        "statename",
-        "stateunit",
-        "states",
-        "displayformat",
-        "display_format",
-        "variable",
-        "dtype",
-    ]
-)
+_UNITS = ("inputunit", "outputunit", "stateunit")
+IGNORED = (*_UNITS, "name", "notes", "userdata", "statename", "states", "variable", "dtype", "display_format")
 DISCRETE = "This is a discrete-time model. Convert it to continuous time first, for example with d2c."
-_SYNONYMS = {"iodelaymatrix": "iodelay", "u": "inputname", "y": "outputname", "dt": "ts"} | {
+_SYNONYMS = {
+    "iodelaymatrix": "iodelay",
+    "u": "inputname",
+    "y": "outputname",
+    "dt": "ts",
+    "displayformat": "display_format",
+} | {
     "inputs": "inputname",
     "outputs": "outputname",
 }

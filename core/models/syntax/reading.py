@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 from ...errors import InputError
 from ...input_bounds import MAX_TEXT
@@ -14,9 +14,10 @@ from ..matrix import TransferMatrix
 from . import display, exports
 from .choice import Choice, choose
 from .lines import Line
-from .script import PLANT_NAME, Literal, Script
+from .script import Literal, Script
 from .tokens import Token, tokenize
 from .values import matrix_of, within_size
+from .vocabulary import PLANT_NAME
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ def _changes(literals: Mapping[str, Literal], values: Mapping[str, Any]) -> list
                 f"Its named numbers are {listed(list(literals))}." if literals else "Name one first: K = 2;"
             )
             raise InputError(f"The model has no named number “{str(name)[:30]}”. {known}")
-        if not isinstance(value, Real) or not abs(value) < 1e308:
+        if not isinstance(value, Real) or not -1e308 < cast(float, value) < 1e308:
             raise InputError(f"{name} must be a finite number, such as 2.5.")
     return [(literals[name], float(value)) for name, value in values.items()]
 

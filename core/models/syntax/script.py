@@ -10,17 +10,14 @@ from ..expression import Expr, S, constant
 from ..matrix import TransferMatrix
 from . import arithmetic, arrays, brackets, calls, systems
 from .ambiguities import EXPONENTIALS
-from .cursor import BUILT_IN, CONTROLLER, DYNAMIC, Named, unclosed
-from .expressions import Expressions
+from .cursor import BUILT_IN, CONTROLLER, DYNAMIC, Named
 from .properties import DELAYS, key_of
-from .skipping import ANALYSES, COMMANDS, PROGRAMS, TUNERS
+from .skipping import SEPARATORS, Skipping
 from .tokens import CLOSERS, ENDS, Token
 from .values import EMPTY, Cell, Value
+from .vocabulary import ANALYSES, COMMANDS, CONTROLLER_NAME, PROGRAMS
 
-PLANT_NAME = re.compile(r"G|P|G_?p|[Pp]lant")
-_CONTROLLER_NAME = re.compile(r"[CK][0-9]*|[GCK]_?(?:c|pi|pid|pd|PI|PID|PD)[0-9]*|PID?|[Cc]ontroller|ctrl")
 _RATIO = re.compile(r"\w+\(s\)/\w+\(s\)|\\[dt]?frac\{\w+\(s\)\}\{\w+\(s\)\}")  # Y(s)/U(s) =
-_SEPARATORS = (",", *ENDS)
 
 
 class Literal(NamedTuple):
@@ -32,19 +29,15 @@ class Literal(NamedTuple):
     end: int
 
 
-class Script(Expressions):
+class Script(Skipping):
     """`replaced` holds other values for literals, by their start."""
 
     def __init__(self, tokens: list[Token], replaced: Mapping[int, float], fomcon_export: bool) -> None:
         super().__init__(tokens)
         self.replaced, self.fomcon_export = replaced, fomcon_export
-        self.words = {token.text if token.kind == "name" else token.kind for token in tokens}
         self.bit = CONTROLLER  # of the latest assignment
         self.literals: dict[int, Literal] = {}  # by the bit of the assignment
         self.shown: tuple[str, Named] | None = None  # an expression or a name that stands alone, at the end
-        self.skipped: list[str] = []  # the word for which each line was skipped
-        self.mentioned: set[str] = set()  # in those lines
-        self.unread: dict[str, str] = {}  # names that those lines assign, with that word
 
     def run(self) -> None:
         analyses = ":" in self.words or not self.words.isdisjoint(ANALYSES)
@@ -55,7 +48,7 @@ class Script(Expressions):
                 self.statement(comma)
             if self.next.kind == "." and self.peek(1).kind in ENDS:  # the end of a sentence
                 self.take()
-            if self.next.kind not in _SEPARATORS or self.tight_comma(self.at):
+            if self.next.kind not in SEPARATORS or self.tight_comma(self.at):
                 raise self.unexpected()
             self.take()
             self.skip(";", "\n")
@@ -79,77 +72,12 @@ class Script(Expressions):
             changed = self.apply(word, lambda: self.model_of(calls.with_pairs(self.system(value), pairs)))
             self.define(target, changed)
             return True
-        end = self.find(("=", *(ENDS if word.text in ("import", "from") else _SEPARATORS)), self.at)
+        end = self.find(("=", *(ENDS if word.text in ("import", "from") else SEPARATORS)), self.at)
         if word.text == "clear":
             listed = {token.text for token in self.tokens[self.at + 1 : end]} - {"all", "variables"}
             self.names = BUILT_IN | {n: v for n, v in self.names.items() if listed and n not in listed}
         self.pass_over(word.text, end)
         return True
-
-    def analysis(self) -> bool:
-        """Skip a line that analyses a model, or works on the results, unless it may build a model too."""
-        equals = self.equals()
-        start = self.at if equals is None else equals + 1
-        end = self.find(_SEPARATORS, start)
-        reasons, outside, at = [], [], start
-        while at < end:
-            token, known = self.tokens[at], self.tokens[at].text in self.names
-            if token.text in self.unread:
-                reasons.append(self.unread[token.text])
-            elif token.kind == ":" and self.tokens[at - 1].kind not in ("(", "[", ","):
-                reasons.append("a range")
-            elif (
-                token.text in ANALYSES and not known and self.tokens[at + 1].kind in ("(", ".", *_SEPARATORS)
-            ):
-                reasons.append(token.text)
-                if self.tokens[at - 1].kind == ".":  # G.dcgain()
-                    outside = outside[:-2]
-                at = self.find((), at + 2) if self.tokens[at + 1].kind == "(" else at
-            else:
-                outside.append(token.text)
-            at += 1
-        if not reasons:
-            return False
-        targets = [token.text for token in self.tokens[self.at : start] if token.kind == "name"]
-        design = TUNERS & set(reasons) or {"feedback", "pid", "pidstd"} & set(outside)
-        design = design or any(map(_CONTROLLER_NAME.fullmatch, targets))
-        builds = any(self.is_dynamic(text) or text.lower() in calls.SYSTEMS for text in outside)
-        if (builds and not design) or any(n == "G" or (n != "S" and self.is_dynamic(n)) for n in targets):
-            message = (
-                f"This line builds a model from {reasons[0]}, which is not worked out here. "
-                "Write the numbers instead (a dead time is exp(-2*s)), or remove the line."
-            )
-            raise InputError(message, self.next.position)
-        reason = next((word for word in reasons if word in TUNERS), reasons[0])
-        self.pass_over(reason, end)
-        for name in targets:
-            self.names.pop(name, None)
-            self.unread[name] = reason
-        return True
-
-    def is_dynamic(self, name: str) -> bool:
-        return name in self.names and bool(self.names[name].sources & DYNAMIC)
-
-    def pass_over(self, word: str, end: int) -> None:
-        passed = self.tokens[self.at : end]
-        for at in range(self.at, end):
-            if self.tokens[end].kind == "end" and self.tokens[at].kind in CLOSERS:
-                if self.tokens[self.find((), at + 1)].kind == "end":
-                    raise unclosed(self.tokens[at])
-                break
-        self.mentioned.update(token.text for token in passed)
-        self.skipped.append(word)
-        self.at = end
-
-    def equals(self) -> int | None:
-        """Where the statement's = stands, if it is an assignment."""
-        if "=" not in self.words:
-            return None
-        at = self.at
-        while self.tokens[at].kind == "name" and self.tokens[at + 1].kind == ",":  # K, T = 2, 5
-            at += 2
-        at = self.find(("=", *_SEPARATORS), at)
-        return at if self.tokens[at].kind == "=" else None
 
     def statement(self, after_comma: bool) -> None:
         first, equals = self.next, self.equals()
@@ -183,7 +111,7 @@ class Script(Expressions):
             raise self.unexpected()
         elif written in (first.text, first.text + "(s)", first.text + "(S)"):
             self.at = equals + 1
-            chained = self.find(("=", *_SEPARATORS), self.at)  # G(s) = Y(s)/U(s) = ...
+            chained = self.find(("=", *SEPARATORS), self.at)  # G(s) = Y(s)/U(s) = ...
             if _RATIO.fullmatch("".join(token.text for token in self.tokens[self.at : chained])):
                 self.at = chained + (self.tokens[chained].kind == "=")
             self.assignment(first)
@@ -278,7 +206,7 @@ class Script(Expressions):
 
     def define(self, target: Token, value: Value) -> None:
         self.bit *= 2
-        if self.sources & DYNAMIC and _CONTROLLER_NAME.fullmatch(target.text):
+        if self.sources & DYNAMIC and CONTROLLER_NAME.fullmatch(target.text):
             self.sources |= CONTROLLER
         self.unread.pop(target.text, None)
         self.names[target.text] = Named(value, self.sources | self.bit, self.bit)
