@@ -8,11 +8,14 @@ from .interaction import rga
 from .models import feedback, model, parse
 from .records import read_record
 from .robustness import margins
+from .robustness.assessment import assess
 from .simulation import closed_loop, step
 from .tuning import optimize, tune_fopi
+from .tuning.optimal_pid.tuning import tune
 
 __all__ = [
     "InputError",
+    "assess",
     "closed_loop",
     "decouple",
     "export",
@@ -25,5 +28,6 @@ __all__ = [
     "read_record",
     "rga",
     "step",
+    "tune",
     "tune_fopi",
 ]

@@ -23,7 +23,7 @@ TAPER = 300.0  # an improper term's integral converges only when faded out, this
 BLOCK = 200_000  # high-band samples worked on at once
 
 
-class Line:
+class BromwichLine:
     """The points of one inversion, on Re s = shift + DAMPING / period."""
 
     def __init__(self, t: Real, shift: float, bins: int) -> None:

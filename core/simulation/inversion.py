@@ -12,7 +12,7 @@ from ..input_bounds import MAX_SAMPLES
 from ..models import Real
 from ..stability import Growth, residues
 from . import quadrature
-from .bromwich import DAMPING, NODES, Line
+from .bromwich import DAMPING, NODES, BromwichLine
 from .singular import FAR, unbounded, without_impulses
 from .spectrum import NEGLIGIBLE, Sampler, Spectrum
 from .terms import Gauge
@@ -98,7 +98,7 @@ def _refined(
     """Invert on the line Re s = `shift`, widening the low band until the `wanted` elements are accurate."""
     best = None
     while True:
-        line = Line(t, shift, bins)
+        line = BromwichLine(t, shift, bins)
         sampler = line.sampler(tolerance / 2)
         spectrum = system(sampler)
         most = MOST_VALUES // (sampler.held + 6 * spectrum.onset.size + 4) & -2
@@ -123,7 +123,9 @@ def _refined(
         del sampler, spectrum
 
 
-def _errors(line: Line, spectrum: Spectrum, fine: Real, coarse: Real, related: bool, wanted: Real) -> Real:
+def _errors(
+    line: BromwichLine, spectrum: Spectrum, fine: Real, coarse: Real, related: bool, wanted: Real
+) -> Real:
     """Each element's error over its peak: the grids' difference, and two faults that they would share."""
     scale = np.maximum(np.abs(fine).max(axis=2), line.typical(spectrum)) + 1e-300
     scale = np.maximum(scale, NEGLIGIBLE * scale.max() * related)
@@ -137,7 +139,7 @@ def _errors(line: Line, spectrum: Spectrum, fine: Real, coarse: Real, related: b
     return result
 
 
-def _errors_as_drawn(line: Line, fine: Real, coarse: Real, related: bool, wanted: Real) -> Real:
+def _errors_as_drawn(line: BromwichLine, fine: Real, coarse: Real, related: bool, wanted: Real) -> Real:
     """The grids' difference with the growth exp(shift t) put back, so that the last samples weigh most."""
     grown = np.exp(line.shift * (line.t - line.t[-1]))
     peak = np.abs(fine * grown).max(axis=2)
