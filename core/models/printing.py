@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .expression import Atom, Exp, Expr, summands
+from .factors import Atom, Exp, Product, terms_of
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class _Style:
         return base if shown == "1" else self.raised.format(base, shown)
 
     def atom(self, atom: Atom) -> str:
-        texts = [self.product(term) for term in summands(atom)]
+        texts = [self.product(term) for term in terms_of(atom)]
         return texts[0] + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in texts[1:])
 
     def side(self, lead: list[str], atoms: list[tuple[Atom, float]], tail: list[str], bare: bool) -> str:
@@ -38,11 +38,16 @@ class _Style:
         middle = [self.power(self.bracket.format(self.atom(atom)), power) for atom, power in atoms]
         return self.times.join(lead + middle + tail) or "1"
 
-    def product(self, expr: Expr, alone: bool = False) -> str:
+    def product(self, expr: Product, alone: bool = False) -> str:
         gain = self.number(abs(expr.gain))
         atoms = [(atom, power) for atom, power in expr.factors if not isinstance(atom, Exp)]
-        exponents = [atom.argument * power for atom, power in expr.factors if isinstance(atom, Exp)]
-        exponents += [Expr(-expr.delay, 1.0)] if expr.delay else []
+        exponents = [
+            Product(inner.gain * power, inner.order, inner.delay, inner.factors)
+            for atom, power in expr.factors
+            if isinstance(atom, Exp)
+            for inner in atom.parts
+        ]
+        exponents += [Product(-expr.delay, 1.0)] if expr.delay else []
         tail = [self.exponential.format(self.product(exponent)) for exponent in exponents]
         lead = ([] if gain == "1" else [gain]) + ([self.power("s", expr.order)] if expr.order > 0 else [])
         below = [self.power("s", -expr.order)] if expr.order < 0 else []
@@ -57,10 +62,10 @@ class _Style:
         return f"{sign}{top}/({bottom})" if len(below) + len(lower) > 1 else f"{sign}{top}/{bottom}"
 
 
-def to_text(expr: Expr, digits: int | None = None) -> str:
+def to_text(expr: Product, digits: int | None = None) -> str:
     return _Style(digits or 15, "*", "{}^{}", "({})", "exp({})", typeset=False).product(expr, alone=True)
 
 
-def to_latex(expr: Expr, digits: int = 4) -> str:
+def to_latex(expr: Product, digits: int = 4) -> str:
     style = _Style(digits, r"\,", "{}^{{{}}}", r"\left({}\right)", "e^{{{}}}", typeset=True)
     return style.product(expr, alone=True)

@@ -7,6 +7,6 @@
 """
 
 from .fields import parse_number
-from .reading import Reading, named_numbers, parse, read, with_numbers
+from .reading import Understood, named_numbers, parse, read, with_numbers
 
-__all__ = ["Reading", "named_numbers", "parse", "parse_number", "read", "with_numbers"]
+__all__ = ["Understood", "named_numbers", "parse", "parse_number", "read", "with_numbers"]

@@ -9,7 +9,7 @@ import re
 from collections import Counter
 
 from ...errors import InputError
-from .lines import Line, nearest
+from .lines import TextLine, nearest
 from .properties import DISCRETE
 from .tables import DELAYS, tables
 from .tokens import NUMBER
@@ -37,7 +37,7 @@ def may_be_printed(text: str) -> bool:
     return ("\n" in text or "\r" in text) and _SIGNS_OF_PRINT.search(text) is not None
 
 
-def rewritten(text: str) -> list[Line]:
+def rewritten(text: str) -> list[TextLine]:
     """The lines of the text, without block comments and captions, and with each printed model on one."""
     lines, position, level = [], 0, 0
     printed = re.search(r"^<\w+>: ", text, re.MULTILINE)
@@ -50,14 +50,14 @@ def rewritten(text: str) -> list[Line]:
                 raise InputError(
                     "This display leaves out the internal delays. Paste the commands instead.", position
                 )
-        lines.append(Line("" if level or _CAPTION.fullmatch(content) else content, position))
+        lines.append(TextLine("" if level or _CAPTION.fullmatch(content) else content, position))
         level -= level > 0 and content.strip() in ("%}", "#}")
         position += len(content) + 1
     channels = any(_FROM.fullmatch(line.text) for line in lines)
     return tables(_channels(_fractions(lines, channels)))
 
 
-def _fractions(lines: list[Line], channels: bool) -> list[Line]:
+def _fractions(lines: list[TextLine], channels: bool) -> list[TextLine]:
     lines, built = list(lines), []
     for at, line in enumerate(lines):
         label, colon, body = line.text.rpartition(":") if channels else ("", "", line.text)
@@ -81,7 +81,7 @@ def _fractions(lines: list[Line], channels: bool) -> list[Line]:
             raise InputError(message, line.position)
         parts = [f" (({top})/({bottom})) " for top, bottom in zip(tops, bottoms, strict=True)]
         joined = "".join(gap + part for gap, part in zip(between, [*parts, ""], strict=True))
-        lines[at] = Line(label + colon + joined, line.position, typed=False)
+        lines[at] = TextLine(label + colon + joined, line.position, typed=False)
         for k in above + below:
             lines[k] = lines[k]._replace(text="")
         built.append(at)
@@ -92,7 +92,7 @@ def _fractions(lines: list[Line], channels: bool) -> list[Line]:
     return lines
 
 
-def _side(lines: list[Line], bar: int, step: int) -> list[int]:
+def _side(lines: list[TextLine], bar: int, step: int) -> list[int]:
     """The numerator's or denominator's lines. MATLAB sets a wrapped one off from the bar by a blank line."""
     first = nearest(lines, bar, step)
     if first is None or re.search("[=;:%#]", lines[first].text) or not lines[first].typed:
@@ -106,7 +106,7 @@ def _side(lines: list[Line], bar: int, step: int) -> list[int]:
     return sorted(found)
 
 
-def _real_factors(line: Line) -> str:
+def _real_factors(line: TextLine) -> str:
     """python-control prints complex poles one by one. Each pair becomes its quadratic."""
     roots: Counter[complex] = Counter()
 
@@ -122,9 +122,9 @@ def _real_factors(line: Line) -> str:
     return text
 
 
-def _channels(lines: list[Line]) -> list[Line]:
+def _channels(lines: list[TextLine]) -> list[TextLine]:
     """The elements under "From input 1 to output..." or "Input 1 to output 2:" as one matrix."""
-    result: list[Line] = []
+    result: list[TextLine] = []
     at = 0
     while at < len(lines):
         first, elements, column = lines[at], {}, 0
@@ -152,5 +152,5 @@ def _channels(lines: list[Line]) -> list[Line]:
                 "Some elements of this printed model are missing. Paste all of it.", first.position
             )
         matrix = "; ".join(", ".join(elements[i, j] for j in columns) for i in rows)
-        result.append(Line(f"[{matrix}]", first.position, typed=False))
+        result.append(TextLine(f"[{matrix}]", first.position, typed=False))
     return result

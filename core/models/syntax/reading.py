@@ -13,7 +13,7 @@ from ...words import listed
 from ..matrix import TransferMatrix
 from . import display, exports
 from .choice import Choice, choose
-from .lines import Line
+from .lines import TextLine
 from .script import Literal, Script
 from .tokens import Token, tokenize
 from .values import matrix_of, within_size
@@ -21,7 +21,7 @@ from .vocabulary import PLANT_NAME
 
 
 @dataclass(frozen=True)
-class Reading:
+class Understood:
     """A model, and how it was found in its text."""
 
     model: TransferMatrix
@@ -72,7 +72,7 @@ def parse(text: str | None = None, /, **numbers: Any) -> TransferMatrix:
     return _run(source, tokens, {literal.start: new for literal, new in _changes(literals, numbers)})[2]
 
 
-def read(text: str) -> Reading:
+def read(text: str) -> Understood:
     """`parse`, with an account of what was chosen and skipped."""
     script, choice, model = _run(_checked(text))
     inputs, outputs, time_unit = exports.labels(text, script, choice.name, choice.value)
@@ -80,7 +80,7 @@ def read(text: str) -> Reading:
     several = (
         choice.others or script.skipped or sum(n.own > 0 for k, n in script.names.items() if k != "s") > 1
     )
-    return Reading(
+    return Understood(
         model,
         choice.name if several else "",
         choice.others,
@@ -153,9 +153,9 @@ def _tokens(text: str) -> list[Token]:
     return [*tokens, Token("end", "", len(text), False)]
 
 
-def _runs(lines: Sequence[Line]) -> list[list[Line]]:
+def _runs(lines: Sequence[TextLine]) -> list[list[TextLine]]:
     """Lines that still follow one another as they were typed, so that their positions hold."""
-    runs: list[list[Line]] = []
+    runs: list[list[TextLine]] = []
     expected = -1
     for line in lines:
         if not (line.typed and line.position == expected):

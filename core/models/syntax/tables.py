@@ -3,7 +3,7 @@
 import re
 
 from ...errors import InputError
-from .lines import Line, nearest
+from .lines import TextLine, nearest
 from .tokens import NUMBER
 
 DELAYS = re.compile(r"\s*(Input|Output) delays?(?: \([\w ]+\))?: (.*)")
@@ -12,9 +12,9 @@ _GAP = re.compile(r"\s{2,}|\t|(?<=[0-9]) (?=-?[0-9])")
 _HEADING = re.compile(r"\s*([\w.]+) =\s*")
 
 
-def tables(lines: list[Line]) -> list[Line]:
+def tables(lines: list[TextLine]) -> list[TextLine]:
     """The lines, with each table under a heading such as "A =" on one."""
-    result: list[Line] = []
+    result: list[TextLine] = []
     found: list[str] = []  # of A, B, C and D
     at, owner = 0, "ans"
     while at < len(lines):
@@ -31,14 +31,14 @@ def tables(lines: list[Line]) -> list[Line]:
                     message = "Paste the tables A, B, C and D of one state-space model, with no E."
                     raise InputError(message, line.position)
                 text += f"; {owner} = ss({', '.join(found)})" * (name == "D")
-            line = Line(text, line.position, typed=False)
+            line = TextLine(text, line.position, typed=False)
         elif found and (delays := DELAYS.fullmatch(line.text)):
-            line = Line(f"{owner}.{delays[1]}Delay = [{delays[2]}]", line.position, typed=False)
+            line = TextLine(f"{owner}.{delays[1]}Delay = [{delays[2]}]", line.position, typed=False)
         result.append(line)
     return result
 
 
-def _owner(lines: list[Line]) -> str:
+def _owner(lines: list[TextLine]) -> str:
     """Take away the "sys =" that ends these lines, and give its name."""
     last = nearest(lines, len(lines), -1)
     if last is None or not (heading := _HEADING.fullmatch(lines[last].text)):
@@ -47,7 +47,7 @@ def _owner(lines: list[Line]) -> str:
     return heading[1]
 
 
-def _table(lines: list[Line], at: int) -> tuple[list[list[str]], int, bool]:
+def _table(lines: list[TextLine], at: int) -> tuple[list[list[str]], int, bool]:
     """The rows of numbers from this line on, where they end, and whether rows and columns have names."""
     rows: list[list[str]] = []
     width, row, end = 0, 0, at
