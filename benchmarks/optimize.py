@@ -7,13 +7,19 @@ the engine on the reference scenario. Times are CPU time; set OPENBLAS_NUM_THREA
 import statistics
 import time
 
+import numpy as np
+
 from core import optimize, parse
 from core.methods import METHODS
 from core.study.control import Control
 from core.study.design import design
-from core.study.search import search_best
 from core.study.structure import Structure
-from tests.tuning.cases import PUBLISHED, THREE_BY_THREE, dense_peaks, plant, scenario_iae
+from core.tuning.search.finalists import finalists
+from core.tuning.search.starts import MODERATE, given_limits, slowed, starts
+from core.tuning.search.structures import FAMILIES, Exploration
+from core.tuning.search.surrogate import SearchTask
+from tests.reference import cases
+from tests.tuning.cases import PUBLISHED, dense_peaks, plant, scenario_iae
 
 SEEDS = (0, 1, 2)
 
@@ -39,10 +45,31 @@ def against_the_published():
             )
 
 
+def by_structure():
+    """Every structure is refined as far as a winner is, so that a richer one gains nothing from more steps."""
+    print("\nIAE over the published design's, by structure")
+    for name, case in PUBLISHED.items():
+        model = parse(case["plant"])
+        limits = given_limits(model, case["peak_S"], case["peak_WT"], case["peak_CS"])
+        near = tuple(slowed(start, model, limits) for start in starts(model, MODERATE))
+        explored = Exploration(SearchTask(model, limits), near, 0, lambda fraction, text: None)
+        with np.errstate(all="ignore"):
+            explored.run()
+            explored.found = {family: explored.deepened(found) for family, found in explored.found.items()}
+            checked = dict(finalists(explored))
+        print(name)
+        for family in FAMILIES:
+            found = checked.get(family)
+            ratio = found and f"{scenario_iae(case, found.parameters.controller()) / case['iae']:.3f}"
+            print(f"  {family.title:78} {ratio or 'misses the limits'}")
+
+
 def by_size():
-    print("\nSearch at the default robustness   Seconds")
-    for size, name in (("1×1", "p2"), ("2×2", "wood-berry"), ("3×3", THREE_BY_THREE)):
-        print(f"{size:34} {timed(search_best, plant(name), 0.5)[1]:7.1f}")
+    print("\nSearch with no limits given   Seconds  Verdict")
+    texts = ["p2", "wood-berry", *(case["plant"] for case in cases("columns"))]
+    for model in map(plant, texts):
+        found, seconds = timed(optimize, model)
+        print(f"{model.size_text:29} {seconds:7.1f}  {found.assessment.level}")
 
 
 def by_method():
@@ -60,4 +87,5 @@ def by_method():
 if __name__ == "__main__":
     by_method()
     against_the_published()
+    by_structure()
     by_size()

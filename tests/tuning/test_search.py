@@ -5,6 +5,9 @@ import pytest
 
 from core import InputError, closed_loop, optimize, parse
 from core.models import at_zero, relative_order
+from core.robustness import peaks
+from core.robustness.assessment import assess
+from core.robustness.model_errors import ModelError
 from core.stability import loop_stability
 from core.study import Plant, Study, from_link, to_link
 from core.study.control import Control
@@ -13,8 +16,12 @@ from core.study.search import needs_search, search_best
 from core.study.structure import Structure
 from core.tuning import sampling
 from core.tuning.search.family import NAMES, RHO, Parameters
-from core.tuning.search.peak_limits import Limits
-from core.tuning.search.surrogate import Surrogate
+from core.tuning.search.optimize import best_design
+from core.tuning.search.peak_limits import PeakLimits
+from core.tuning.search.slopes import linearised
+from core.tuning.search.surrogate import SearchTask, Surrogate
+from core.tuning.search.units import SearchUnits
+from tests.reference import cases
 
 from .cases import PUBLISHED, THREE_BY_THREE, dense_peaks, designed, plant, scenario_iae
 
@@ -30,6 +37,12 @@ def total_iae(model, controller, end):
     t = np.linspace(0, end, 4001)
     runs = [closed_loop(model, controller, t, [(loop, 0, 1)]) for loop in range(model.shape[0])]
     return sum(np.trapezoid(np.abs(run.r - run.y).sum(axis=1), t) for run in runs)
+
+
+def load_iae(model, controller, end):
+    t = np.linspace(0, end, 4001)
+    runs = [closed_loop(model, controller, t, [], loads=[(k, 0, 1)]) for k in range(model.shape[1])]
+    return sum(np.trapezoid(np.abs(run.y).sum(axis=1), t) for run in runs)
 
 
 @pytest.mark.parametrize("name", PUBLISHED)
@@ -76,8 +89,9 @@ def test_a_limit_below_one_holds_in_the_band_only():
 
 def test_it_is_seeded_and_reports_progress():
     seen = []
-    first = optimize(plant("extruder"), progress=lambda fraction, text: seen.append(fraction))
-    assert first.controller == optimize(plant("extruder")).controller
+    first = optimize(plant("p2"), progress=lambda fraction, text: seen.append(fraction))
+    assert first.controller == optimize(plant("p2")).controller
+    assert repr(first).startswith(f"Optimum: {first.structure}") and "good" in repr(first)
     assert seen == sorted(seen) and seen[0] == 0 and seen[-1] == 1
 
 
@@ -101,14 +115,98 @@ def test_limits_that_cannot_be_met_are_refused(text, limits, message):
 
 
 def test_more_robustness_costs_error_and_lowers_the_peaks():
-    model = plant("extruder")
-    found = [Control().with_best(search_best(model, robustness)) for robustness in (0.0, 0.5, 1.0)]
-    controllers = [design(model, Structure(), control).controller for control in found]
-    for control, controller in zip(found, controllers, strict=True):
-        assert_admissible(model, controller, control.best.limits)
-    errors = [total_iae(model, controller, 1000) for controller in controllers]
+    model = plant("p2")
+    found = [best_design(model, robustness, "setpoint") for robustness in (0.0, 0.5, 1.0)]
+    for best in found:
+        verdict = assess(model, best.controller)
+        assert verdict.level == "good"
+        assert verdict.peak_S <= best.limits.S and verdict.worst_peak_S <= best.limits.worst_S
+    errors = [total_iae(model, best.controller, 200) for best in found]
     assert errors == sorted(errors)
-    assert (np.diff([control.best.limits for control in found], axis=0) < 0).all()
+    assert (
+        np.diff([(best.limits.S, best.limits.worst_S, best.limits.CS) for best in found], axis=0) < 0
+    ).all()
+
+
+def reference(form):
+    return [case for case in cases("tuning") if form in case["form"]]
+
+
+@pytest.mark.parametrize("case", reference("SIMC"), ids=lambda case: case["plant"])
+def test_without_limits_it_is_good_and_rejects_loads_better_than_simc(case):
+    model = parse(case["plant"])
+    controller = optimize(model).controller
+    assert assess(model, controller).level == "good"
+    assert load_iae(model, controller, case["end"]) < case["load_iae"]
+
+
+def test_without_limits_it_bears_input_errors_on_the_lv_column():
+    (case,) = reference("Skogestad")
+    model = parse(case["plant"])
+    controller = optimize(model).controller
+    assert assess(model, controller).level == "good"
+    for gains in ((1.2, 0.8), (0.8, 1.2)):
+        assert peaks(ModelError(gains).applied_to(model), controller).S < 3
+    assert load_iae(model, controller, case["end"]) < case["load_iae"]
+
+
+def test_with_a_load_goal_it_beats_the_published_pid_matrix_at_its_peaks():
+    (case,) = reference("Boyd")
+    model = parse(case["plant"])
+    controller = optimize(model, peak_S=case["peak_S"], peak_CS=case["peak_CS"], goal="load").controller
+    assert_admissible(model, controller, (case["peak_S"], np.inf, case["peak_CS"]))
+    assert total_iae(model, controller, case["end"]) < case["setpoint_iae"]
+    assert load_iae(model, controller, case["end"]) < case["load_iae"]
+
+
+def test_without_limits_it_finds_the_same_loop_in_other_units():
+    first = optimize(parse("[exp(-s)/(5*s^0.9+1), 0.4*exp(-2*s)/(s^2+3*s+1)]"))
+    second = optimize(parse("[7e3*exp(-60*s)/(5*(60*s)^0.9+1), 0.028*exp(-120*s)/(3600*s^2+180*s+1)]"))
+    s = 1j * np.geomspace(0.01, 10, 9)
+    assert second.controller(s / 60) * [[7e3], [0.07]] == pytest.approx(first.controller(s), rel=1e-4)
+    assert (second.structure, second.limits) == (first.structure, first.limits)
+    assert second.iae == pytest.approx(60 * first.iae)
+
+
+def test_a_plant_in_the_units_of_the_search_is_the_same_plant():
+    model = parse(
+        "[(1-2*s)*exp(-sqrt(3*s))/(s*(4*s+2)^1.5), -3*exp(-s)/(5*s+2-exp(-2*s)); 0, 1/(s-1)+exp(-s)]"
+    )
+    units, s = SearchUnits(7.0, np.array([2.0, 0.1]), np.array([3.0, 50.0])), np.array([0.1j, 1 + 2j])
+    assert units.plant(model)(7 * s) == pytest.approx(
+        model(s) * units.inputs / units.outputs[:, None], rel=1e-5
+    )
+
+
+def test_a_judge_chooses_among_simple_and_detuned_finalists():
+    model, t, marks = parse("exp(-s)/(20*s+1)"), np.linspace(0, 150, 601), []
+
+    def limited_iae(controller):
+        run = closed_loop(model, controller, t, [(0, 0, 1)], limits=[(0, 1.5)])
+        return np.trapezoid(np.abs(run.r - run.y)[:, 0], t)
+
+    def judge(controller):
+        marks.append(limited_iae(controller))
+        if len(marks) == 2:
+            raise InputError("This one cannot be simulated.")
+        return marks[-1]
+
+    found = best_design(model, 0.5, "balanced", judge)
+    assert found.assessment.level == "good"
+    assert limited_iae(found.controller) == dict(found.trials)[found.structure] < 0.9 * marks[0]
+
+
+def test_a_judge_that_refuses_all_leaves_the_choice_to_the_iae():
+    def judge(controller):
+        raise InputError("No.")
+
+    assert best_design(plant("p2"), judge=judge).controller == best_design(plant("p2")).controller
+
+
+def test_an_unknown_goal_is_refused():
+    for limits in ((), (2, 1, 10)):
+        with pytest.raises(InputError, match="goal must be one of"):
+            optimize(plant("p2"), *limits, goal="fast")
 
 
 def test_the_stored_design_reopens_from_a_link_and_can_be_edited():
@@ -120,7 +218,7 @@ def test_the_stored_design_reopens_from_a_link_and_can_be_edited():
     stored = from_link(to_link(study)).control
     found = design(model, Structure(), stored)
     assert not needs_search(model, stored) and not found.warnings
-    assert found.controller == optimize(model).controller
+    assert assess(model, found.controller).level == "good"
     assert needs_search(model, stored.set("robustness", None, 0.7))
 
     gain = next(knob for knob in found.knobs if knob.key == "ki_1")
@@ -143,14 +241,15 @@ def test_the_surrogate_is_the_controller_and_its_slopes_are_right(text):
     values = np.random.default_rng(0).uniform(0.2, 0.7, (len(NAMES), *model.shape[::-1]))
     free = np.ones(values.shape, dtype=bool)
     free[RHO:, 1:] = False
-    surrogate = Surrogate(model, Limits(1.5, 0.4, 1.0), 5.0)
+    surrogate = Surrogate(SearchTask(model, PeakLimits(1.5, 0.4, 1.0, worst_S=2.0), 0.5), 5.0)
+    surrogate = surrogate.watching(ModelError((1.2, 0.8, 1.2)[: model.shape[1]], 1.2))
     s = 1j * np.geomspace(0.01, 10, 7)
     assert Parameters(values).in_units(5.0).controller()(s) == pytest.approx(
-        Parameters(values).response(5 * s)[0]
+        Parameters(values).response(5 * s)
     )
 
     at = surrogate.sample(Parameters(values))
-    slopes = surrogate.linearise(at, free, (at.ratios > 0.01) & (surrogate.omega < 50)[:, None])
+    slopes = linearised(surrogate, at, free, (at.ratios > 0.01) & (surrogate.omega < 50)[:, None])
     direction = np.random.default_rng(1).normal(size=values.shape) * free
     above, below = (surrogate.sample(Parameters(values + h * direction)) for h in (1e-7, -1e-7))
     for predicted, change in (

@@ -81,49 +81,70 @@ class Parameters:
         v[KD] *= time ** v[MU]
         return Parameters(v)
 
+    def scaled(self, factors: Mapping[int, float]) -> "Parameters":
+        """With the parameters of some names multiplied."""
+        values = self.values.copy()
+        for name, factor in factors.items():
+            values[name] *= factor
+        return Parameters(values)
+
     def rounded(self, digits: int) -> "Parameters":
         return Parameters(np.vectorize(lambda value: float(f"{value:.{digits}g}"))(self.values))
 
-    def response(self, s: Complex, free: Mask | None = None) -> tuple[Complex, Complex]:
-        """C at s, and how each free parameter moves its own column of C: (points, inputs, parameters)."""
-        v, s = self.values, s[:, None, None]
-        log = np.log(s)
-        slow = np.exp(-v[SIGMA] * log) if v[SIGMA].any() else np.ones_like(s)
-        fast = np.exp(v[MU] * log) if (v[MU] != 1).any() else s
-        smooth, second = 1 / (v[TF] * s + 1), 1 / (v[TE] * s + 1)
-        path = smooth * np.exp(-v[THETA] * s)
-        echo = second * np.exp(-v[PHI] * s)
-        pid = (v[KI] / s + v[KP] * slow + v[KD] * fast) * path
-        rho, turn = v[RHO, :1], np.maximum(v[DEAD, :1], 1e-12) * s
-        lost = np.expm1(-turn)
-        below = 1 - rho * lost / turn
-        predictor = (1 + rho) / below
-        c = (pid + v[KE] * echo) * predictor
-        if free is None:
-            return c, c[:, :, :0]
-        slopes = {
-            KI: lambda: path / s,
-            KP: lambda: path * slow,
-            KD: lambda: path * fast,
-            TF: lambda: -pid * smooth * s,
-            THETA: lambda: -pid * s,
-            SIGMA: lambda: -path * slow * log * v[KP],
-            MU: lambda: path * fast * log * v[KD],
-            KE: lambda: echo,
-            TE: lambda: -echo * second * s * v[KE],
-            PHI: lambda: -echo * s * v[KE],
-            RHO: lambda: c * (1 + lost / turn) / (1 + rho) ** 2,
-            DEAD: lambda: -c * rho * s * ((1 + lost) / turn + lost / turn**2) / (1 + rho),
-        }
+    def response(self, s: Complex) -> Complex:
+        """C at s: (points, inputs, outputs)."""
+        return _Terms(self.values, s).whole
+
+    def slopes(self, s: Complex, free: Mask) -> Complex:
+        """How each free parameter moves its own column of C: (points, inputs, parameters)."""
+        terms = _Terms(self.values, s)
         names, rows, columns = np.nonzero(free)
-        found = np.zeros((len(s), v.shape[1], len(names)), dtype=complex)
-        for k in np.unique(names):
-            slope, own = slopes[k]() * predictor, np.flatnonzero(names == k)
-            if k >= RHO:
+        found = np.zeros((len(s), self.values.shape[1], len(names)), dtype=complex)
+        for name in np.unique(names):
+            slope, own = terms.slope(name), np.flatnonzero(names == name)
+            if name >= RHO:
                 found[:, :, own] = slope[:, :, columns[own]]
             else:
                 found[:, rows[own], own] = slope[:, rows[own], columns[own]]
-        return c, found
+        return found
+
+
+class _Terms:
+    """The parts of C = (N + E) P at some points, each (points, inputs, outputs)."""
+
+    def __init__(self, values: Real, points: Complex) -> None:
+        v, s = self.v, self.s = values, points[:, None, None]
+        self.log = np.log(s)
+        self.proportional = np.exp(-v[SIGMA] * self.log) if v[SIGMA].any() else np.ones_like(s)
+        self.derivative = np.exp(v[MU] * self.log) if (v[MU] != 1).any() else s
+        self.filter, self.second_lag = 1 / (v[TF] * s + 1), 1 / (v[TE] * s + 1)
+        self.path = self.filter * np.exp(-v[THETA] * s)
+        self.second_path = self.second_lag * np.exp(-v[PHI] * s)
+        self.pid = (v[KI] / s + v[KP] * self.proportional + v[KD] * self.derivative) * self.path
+        self.rho, self.turn = v[RHO, :1], np.maximum(v[DEAD, :1], 1e-12) * s
+        self.lost = np.expm1(-self.turn)
+        self.predictor = (1 + self.rho) / (1 - self.rho * self.lost / self.turn)
+        self.whole: Complex = (self.pid + v[KE] * self.second_path) * self.predictor
+
+    def slope(self, name: int) -> Complex:
+        """The derivative of each element by its own parameter of this name."""
+        v, s, rho, lost, turn = self.v, self.s, self.rho, self.lost, self.turn
+        over_predictor = {
+            KI: lambda: self.path / s,
+            KP: lambda: self.path * self.proportional,
+            KD: lambda: self.path * self.derivative,
+            TF: lambda: -self.pid * self.filter * s,
+            THETA: lambda: -self.pid * s,
+            SIGMA: lambda: -self.path * self.proportional * self.log * v[KP],
+            MU: lambda: self.path * self.derivative * self.log * v[KD],
+            KE: lambda: self.second_path,
+            TE: lambda: -self.second_path * self.second_lag * s * v[KE],
+            PHI: lambda: -self.second_path * s * v[KE],
+            RHO: lambda: self.whole * (1 + lost / turn) / (1 + rho) ** 2,
+            DEAD: lambda: -self.whole * rho * s * ((1 + lost) / turn + lost / turn**2) / (1 + rho),
+        }
+        slope: Complex = over_predictor[name]() * self.predictor
+        return slope
 
 
 def key_of(name: int, row: int) -> str:

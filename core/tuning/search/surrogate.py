@@ -1,74 +1,66 @@
-"""The loop as samples of its frequency response: the IAE and the peaks, with their derivatives.
+"""The loop as samples of its frequency response: its errors in time, and its peaks.
 
-Time is counted in units of the starting loop's response time. The error after each set-point step follows
-from Re S by `step_map`, and a change dC moves S by -S G dC S and C S by (I - C S G) dC S.
-
-An integrating plant follows set-points best with no integral action at all. To keep some, the response to
-a slow load, S G / s, is a fourth function, with a soft limit.
+Time is counted in units of the starting loop's response time. The error after a set-point step is the step
+response of S, and that after a load the step response of S G. Both follow from the real part by `step_map`.
 """
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...models import Complex, Real, TransferMatrix, longest_delay
+from ...models import Complex, Real, TransferMatrix, longest_delay, singular_values
 from ...robustness import BAND
+from ...robustness.model_errors import ModelError, error_cases
 from .. import sampling
-from .family import Mask, Parameters
-from .peak_limits import Limits
+from .family import Parameters
+from .peak_limits import PeakLimits
 
 PER_DECADE = 22
 RIPPLE_POINTS, RIPPLE_STEP = 170, 0.3  # the step is in radians of the longest dead time
-HORIZON = 60.0
+HORIZON, LOAD_HORIZON = 60.0, 300.0  # a load outlasts a set-point where the controller cancels a slow lag
+INSTANTS, FIRST_INSTANTS = 160, 0.15  # evenly spaced up to about this time, and logarithmically beyond
 ROUNDING = 1e-3  # |e| is taken as sqrt(e^2 + this^2), which has a slope everywhere
-LONGEST_INTEGRAL = 30.0  # about the longest integral time on an integrating plant
-OF_S, OF_T, OF_CS, OF_LOAD = range(4)
+FADING = 0.02  # S above this at the lowest frequency: the integral action is going out of sight
+WORST_AIM = 0.97  # the peak under an error is held on these samples only, so it is aimed this far below
+SCREENED = 8  # model errors, those that move S most, whose peak is worked out
+OF_S, OF_T, OF_CS, OF_ERRORS = range(4)
 AXIS = slice(len(sampling.ARC), None)
 
 
 @dataclass(frozen=True)
-class Sampled:
-    """One controller on the samples. `ratios[kind, frequency]` holds singular values over their limit."""
+class SearchTask:
+    """Minimise (1 - load_share) log(set-point IAE) + load_share log(load IAE), within the limits."""
 
-    parameters: Parameters
-    s: Complex
-    cs: Complex
-    errors: Real  # (times, outputs * steps)
-    iae: float
-    ratios: Real
-    removed: int
-
-    @property
-    def excess(self) -> float:
-        """By what fraction the worst of the three peaks is over its limit."""
-        return float(self.ratios[:OF_LOAD].max()) - 1
+    plant: TransferMatrix
+    limits: PeakLimits
+    load_share: float = 0.0
 
 
 @dataclass(frozen=True)
-class Linearised:
-    """The slopes of the errors, and of the ratios that are near their limit, which `where` indexes.
+class SampledLoop:
+    """One controller on the samples.
 
-    `coupling` holds the slopes of the term that parts the two largest singular values of those in `paired`.
+    `bounded` holds S, T, C S and S under each watched error, and `ratios[kind, frequency]` their singular
+    values over their limit. `removed` counts the encirclements on the model and under each watched error.
     """
 
-    errors: Real
+    parameters: Parameters
+    bounded: list[Complex]
     ratios: Real
-    where: tuple[np.ndarray, ...]
-    coupling: Complex
-    paired: tuple[np.ndarray, ...]
+    errors: Real  # (times, outputs, steps): the set-point steps, and then the loads if they count
+    weights: Real  # for each step, the slope of the cost by its IAE
+    cost: float
+    removed: tuple[int, ...]
 
+    @property
+    def s(self) -> Complex:
+        return self.bounded[OF_S]
 
-def singular_values(matrices: Complex) -> Real:
-    if matrices.shape[-2:] == (2, 2):
-        squares = (matrices.real**2 + matrices.imag**2).sum(axis=(-1, -2))
-        det = 2 * np.abs(
-            matrices[..., 0, 0] * matrices[..., 1, 1] - matrices[..., 0, 1] * matrices[..., 1, 0]
-        )
-        total, gap = np.sqrt(squares + det), np.sqrt(np.maximum(squares - det, 0))
-        return np.stack([total + gap, total - gap], axis=-1) / 2
-    tall = matrices if matrices.shape[-2] >= matrices.shape[-1] else matrices.swapaxes(-1, -2)
-    squares = np.linalg.eigvalsh(tall.conj().swapaxes(-1, -2) @ tall)
-    return np.sqrt(np.abs(squares[..., ::-1]))
+    @property
+    def excess(self) -> float:
+        """By what fraction the worst peak is over its limit."""
+        return float(self.ratios.max()) - 1
 
 
 def _frequencies(plant: TransferMatrix, time: float, extra: Real) -> tuple[Real, float]:
@@ -85,101 +77,122 @@ def _frequencies(plant: TransferMatrix, time: float, extra: Real) -> tuple[Real,
     return sampling.resolved(plant, np.unique(np.concatenate(parts))), float(even[-1])
 
 
+def _contour(plant: TransferMatrix, omega: Real) -> Complex:
+    """Off the axis only where a pole is on it: the peaks must be those on the axis."""
+    points, on_axis = sampling.path(omega, plant), 1j * omega
+    if np.allclose(plant(on_axis), plant(points[AXIS]), rtol=1e-2, atol=0):
+        points[AXIS] = on_axis
+    return points
+
+
+def _typical_gains(at_crossover: Complex, most: float) -> Real:
+    """The size to expect of each element of the controller."""
+    inverse = np.abs(np.linalg.pinv(at_crossover))
+    spread = np.outer(np.linalg.norm(inverse, axis=1), np.linalg.norm(inverse, axis=0))
+    return np.clip(spread / np.linalg.norm(inverse), 1e-6 * inverse.max(), most)
+
+
+def _closed(g: Complex, c: Complex) -> tuple[Complex, int] | None:
+    """S on the axis and the count of encirclements; None if the loop equation has no solution."""
+    difference = np.eye(g.shape[1]) + g @ c
+    characteristic = np.linalg.det(difference)
+    if not (np.isfinite(characteristic).all() and characteristic.all()):
+        return None
+    return np.linalg.inv(difference[AXIS]), int(sampling.encirclements(characteristic))
+
+
 class Surrogate:
-    def __init__(self, plant: TransferMatrix, limits: Limits, time: float, extra: Real | None = None) -> None:
-        self.plant, self.limits, self.time = plant, limits, time
+    """`plants` holds G on the contour, and then G under each of the `watched` model errors."""
+
+    def __init__(self, task: SearchTask, time: float, extra: Real | None = None) -> None:
+        plant, self.task, self.time = task.plant, task, time
         self.extra = np.empty(0) if extra is None else extra
         self.omega, followed = _frequencies(plant, time, self.extra)
-        dead = longest_delay(plant.entries)
-        self.blurred = (self.omega > followed) & (dead > 0)
-
-        # Off the axis only where a pole is on it: the peaks must be those on the axis.
-        points, on_axis = sampling.path(self.omega, plant), 1j * self.omega
-        if np.allclose(plant(on_axis), plant(points[AXIS]), rtol=1e-2, atol=0):
-            points[AXIS] = on_axis
-        self.points, self.g = points * time, np.nan_to_num(plant(points))
+        self.blurred = (self.omega > followed) & (longest_delay(plant.entries) > 0)
+        self._contour = _contour(plant, self.omega)
+        self.points, self.g = self._contour * time, np.nan_to_num(plant(self._contour))
+        self.watched: tuple[ModelError, ...] = ()
+        self.plants, self.scales = [self.g], task.limits.scales(self.omega)
+        self._stretched = {1.0: self.g}
 
         at_crossover = np.nan_to_num(plant([(0.2 + 1j) / time])[0])
-        inverse = np.abs(np.linalg.pinv(at_crossover))
-        spread = np.outer(np.linalg.norm(inverse, axis=1), np.linalg.norm(inverse, axis=0))
-        self.typical_gains = np.clip(spread / np.linalg.norm(inverse), 1e-6 * inverse.max(), limits.CS)
+        self.typical_gains = _typical_gains(at_crossover, task.limits.CS)
+        self.load_size = float(np.linalg.norm(at_crossover, 2))
+        identity = np.tile(np.eye(plant.shape[0], dtype=complex), (len(self.omega), 1, 1))
+        loads = [self.g[AXIS] / self.load_size] if task.load_share else []
+        self.steps = np.concatenate([identity, *loads], axis=2)  # S times this gives the errors
 
-        self.scales = limits.scales(self.omega)
-        self.integrates = not np.isfinite(plant.gain()).all()
-        if self.integrates:
-            load = LONGEST_INTEGRAL * np.linalg.norm(at_crossover, 2)
-            self.scales = np.vstack([self.scales, (self.omega * time < 0.1) / (self.omega * time * load)])
-
-        end = max(HORIZON, 6 * dead / time)
-        edges = 0.15 * np.expm1(np.linspace(0, np.log1p(end / 0.15), 161))
-        self.t, self.widths = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
-        self.to_time = sampling.step_map(self.omega * time, self.t)
+        end = max(LOAD_HORIZON if task.load_share else HORIZON, 6 * longest_delay(plant.entries) / time)
+        edges = FIRST_INSTANTS * np.expm1(np.linspace(0, np.log1p(end / FIRST_INSTANTS), INSTANTS + 1))
+        self.widths = np.diff(edges)
+        self.to_time = sampling.step_map(self.omega * time, (edges[1:] + edges[:-1]) / 2)
 
     def with_frequencies(self, omega: Real) -> "Surrogate":
-        return Surrogate(self.plant, self.limits, self.time, np.append(self.extra, omega))
+        return Surrogate(self.task, self.time, np.append(self.extra, omega)).watching(*self.watched)
 
-    def iae(self, at: Sampled) -> float:
-        """In the plant's own time unit, and without the rounding of |e|."""
-        return float(self.widths @ np.abs(at.errors).sum(axis=1)) * self.time
+    def watching(self, *errors: ModelError) -> "Surrogate":
+        """A copy that also limits S under these errors."""
+        wider = copy.copy(self)
+        wider.watched = (*self.watched, *errors)
+        wider.plants = [*self.plants, *map(self._under, errors)]
+        scale = np.full(len(self.omega), 1 / (WORST_AIM * (self.task.limits.worst_S or np.inf)))
+        wider.scales = np.vstack([self.scales, *[scale] * len(errors)])
+        return wider
 
-    def _matrices(self, s: Complex, cs: Complex) -> list[Complex]:
-        return [s, np.eye(s.shape[1]) - s, cs, *([s @ self.g[AXIS]] if self.integrates else [])]
+    def _under(self, error: ModelError) -> Complex:
+        if error.dead_time not in self._stretched:
+            plant = ModelError((1.0,) * len(error.gains), error.dead_time).applied_to(self.task.plant)
+            self._stretched[error.dead_time] = np.nan_to_num(plant(self._contour))
+        return self._stretched[error.dead_time] * np.array(error.gains)
 
-    def _enveloped(self, matrices: Complex, blurred: Mask) -> Complex:
+    def enveloped(self, matrices: Complex, rows: np.ndarray | slice = slice(None)) -> Complex:
         """Where dead times turn too fast to sample, every phase occurs: only the magnitudes count."""
-        return np.where(blurred[:, None, None], np.abs(matrices), matrices)
+        return np.where(self.blurred[rows, None, None], np.abs(matrices), matrices)
 
-    def sample(self, parameters: Parameters) -> Sampled | None:
-        c = parameters.response(self.points)[0]
-        difference = np.eye(self.g.shape[1]) + self.g @ c
-        characteristic = np.linalg.det(difference)
-        if not (np.isfinite(characteristic).all() and characteristic.all()):
+    def sample(self, parameters: Parameters) -> SampledLoop | None:
+        c = parameters.response(self.points)
+        loops = [loop for g in self.plants if (loop := _closed(g, c))]
+        if len(loops) < len(self.plants) or np.abs(np.diagonal(loops[0][0][0])).max() > FADING:
             return None
-        s = np.linalg.inv(difference[AXIS])
-        if np.abs(np.diagonal(s[0])).max() > 0.02:  # the integral action is fading out of sight
-            return None
-        cs = c[AXIS] @ s
-        errors = self.to_time @ s.real.reshape(len(s), -1)
-        iae = float(self.widths @ (np.hypot(errors, ROUNDING) - ROUNDING).sum(axis=1))
-        gains = np.stack([singular_values(self._enveloped(x, self.blurred)) for x in self._matrices(s, cs)])
-        removed = int(sampling.encirclements(characteristic))
-        return Sampled(parameters, s, cs, errors, iae, gains * self.scales[:, :, None], removed)
+        (s, *perturbed), removed = zip(*loops, strict=True)
+        bounded = [s, np.eye(s.shape[1]) - s, c[AXIS] @ s, *perturbed]
+        ratios = np.stack([singular_values(self.enveloped(x)) for x in bounded]) * self.scales[:, :, None]
+        errors = np.tensordot(self.to_time, (s @ self.steps).real, 1)
+        cost, weights = self._cost(np.hypot(errors, ROUNDING) - ROUNDING)
+        return SampledLoop(parameters, bounded, ratios, errors, weights, cost, removed)
 
-    def linearise(self, at: Sampled, free: Mask, near: Mask) -> Linearised:
-        """`near` marks the ratios to linearise, like `at.ratios`."""
-        slopes = at.parameters.response(self.points[AXIS], free)[1]
-        g, after = self.g[AXIS], at.s[:, np.nonzero(free)[2], :].swapaxes(1, 2)
-        before = at.s @ g @ slopes
-        moved = -(before[:, :, None, :] * after[:, None, :, :]).real
-        errors = (self.to_time @ moved.reshape(len(g), -1)).reshape(-1, slopes.shape[2])
+    def _cost(self, sizes: Real) -> tuple[float, Real]:
+        """The cost of errors of these sizes, and its slope by each step's IAE."""
+        each, outputs = self.widths @ sizes.sum(axis=1), sizes.shape[1]
+        is_load = np.arange(len(each)) >= outputs
+        shares = np.where(is_load, self.task.load_share, 1 - self.task.load_share)
+        sums = np.where(is_load, each[outputs:].sum(), each[:outputs].sum())
+        counts = np.where(is_load, is_load.sum(), outputs)
+        return float((shares * np.log(sums) / counts).sum()), shares / sums
 
-        ratios, coupling, where, paired = [], [], [], []
-        for kind, matrices in enumerate(self._matrices(at.s, at.cs)):
-            rows = np.flatnonzero(near[kind, :, 0])
-            x, blurred = matrices[rows], self.blurred[rows]
-            left = before[rows] * (1 if kind == OF_T else -1)
-            if kind == OF_CS:
-                left = slopes[rows] - at.cs[rows] @ g[rows] @ slopes[rows]
-            right = g[rows].swapaxes(1, 2) @ after[rows] if kind == OF_LOAD else after[rows]
-            change = left[:, :, None, :] * right[:, None, :, :]
-            change[blurred] = (np.exp(-1j * np.angle(x[blurred]))[..., None] * change[blurred]).real
-            u, _, vh = np.linalg.svd(self._enveloped(x, blurred), full_matrices=False)
-            turned = (
-                u.conj().swapaxes(1, 2)[:, None]
-                @ change.transpose(0, 3, 1, 2)
-                @ vh.conj().swapaxes(1, 2)[:, None]
-            )
-            turned *= self.scales[kind, rows, None, None, None]
-            row, k = np.nonzero(near[kind, rows])
-            ratios.append(turned[row, :, k, k].real)
-            where.append(np.stack([np.full(len(row), kind), rows[row], k]))
-            if min(x.shape[1:]) > 1:
-                coupling.append((turned[:, :, 0, 1] + turned[:, :, 1, 0].conj()) / 2)
-                paired.append(np.stack([np.full(len(rows), kind), rows]))
-        return Linearised(
-            errors,
-            np.concatenate(ratios),
-            tuple(np.concatenate(where, axis=1)),
-            np.concatenate(coupling or [np.empty((0, slopes.shape[2]))]),
-            tuple(np.concatenate(paired or [np.empty((2, 0), dtype=int)], axis=1)),
-        )
+    def iaes(self, at: SampledLoop) -> Real:
+        """Each output's IAE after each step, in the plant's time unit and without the rounding of |e|."""
+        found = np.tensordot(self.widths, np.abs(at.errors), 1) * self.time
+        found[:, len(found) :] *= self.load_size
+        return found
+
+    def goal_iae(self, at: SampledLoop) -> float:
+        """The geometric mean of the set-point IAE and the load IAE, weighted as in the cost."""
+        found, share = self.iaes(at), self.task.load_share
+        return float(found[:, : len(found)].sum() ** (1 - share) * found[:, len(found) :].sum() ** share)
+
+    def worst_unwatched(self, at: SampledLoop) -> tuple[float, ModelError | None]:
+        """The highest peak of S under another error, over its limit; infinite for an unstable loop."""
+        if self.task.limits.worst_S is None:
+            return 0.0, None
+        c, found = at.parameters.response(self.points), []
+        for error in error_cases(self.task.plant)[1:]:
+            if error not in self.watched:
+                loop = _closed(self._under(error), c)
+                if loop is None or loop[1] != at.removed[0]:
+                    return np.inf, error
+                found.append((np.linalg.norm(loop[0] - at.s, axis=(1, 2)).max(), loop[0], error))
+        found.sort(key=lambda case: -case[0])
+        peaks = [(float(singular_values(self.enveloped(s)).max()), error) for _, s, error in found[:SCREENED]]
+        peak, worst = max(peaks, key=lambda case: case[0], default=(0.0, None))
+        return peak / (WORST_AIM * self.task.limits.worst_S), worst
