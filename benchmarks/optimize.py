@@ -6,6 +6,7 @@ the engine on the reference scenario. Times are CPU time; set OPENBLAS_NUM_THREA
 
 import statistics
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from core.methods import METHODS
 from core.study.control import Control
 from core.study.design import design
 from core.study.structure import Structure
-from core.tuning.search.finalists import finalists
+from core.tuning.search.family import MU, SIGMA
+from core.tuning.search.finalists import finished
 from core.tuning.search.starts import MODERATE, given_limits, slowed, starts
 from core.tuning.search.structures import FAMILIES, Exploration
 from core.tuning.search.surrogate import SearchTask
@@ -46,19 +48,26 @@ def against_the_published():
 
 
 def by_structure():
-    """Every structure is refined as far as a winner is, so that a richer one gains nothing from more steps."""
+    """Every structure is refined as far as a winner is. The richest is also run without fractional orders."""
+    richest = FAMILIES[-1]
+    names = tuple(name for name in richest.names if name not in (SIGMA, MU))
+    integer = replace(richest, title="Integer PIDs with dead times, predictors and second paths", names=names)
+    families = [FAMILIES[0], *FAMILIES[2:-1], integer, richest]
     print("\nIAE over the published design's, by structure")
     for name, case in PUBLISHED.items():
         model = parse(case["plant"])
         limits = given_limits(model, case["peak_S"], case["peak_WT"], case["peak_CS"])
         near = tuple(slowed(start, model, limits) for start in starts(model, MODERATE))
         explored = Exploration(SearchTask(model, limits), near, 0, lambda fraction, text: None)
+        explored.families = families
         with np.errstate(all="ignore"):
             explored.run()
             explored.found = {family: explored.deepened(found) for family, found in explored.found.items()}
-            checked = dict(finalists(explored))
+            checked = {
+                family: finished(family, found, explored.steps) for family, found in explored.found.items()
+            }
         print(name)
-        for family in FAMILIES:
+        for family in families:
             found = checked.get(family)
             ratio = found and f"{scenario_iae(case, found.parameters.controller()) / case['iae']:.3f}"
             print(f"  {family.title:78} {ratio or 'misses the limits'}")

@@ -68,7 +68,7 @@ def _breaches_under_errors(surrogate: Surrogate, controller: TransferMatrix) -> 
     return only_s.breaches(verdict.worst_case.applied_to(plant), controller, surrogate.omega)
 
 
-def _finished(family: Family, descent: Descent, steps: int) -> Finalist | None:
+def finished(family: Family, descent: Descent, steps: int) -> Finalist | None:
     """The rounded controller, once it keeps the limits on a dense grid; None if it cannot be made to."""
     task, descent.margin = descent.surrogate.task, FIRST_MARGIN
     for attempt in range(ATTEMPTS):
@@ -95,7 +95,7 @@ def finalists(explored: Exploration) -> Iterator[tuple[Family, Finalist | None]]
         )
         yield (
             family,
-            _finished(family, found[family] if k else explored.deepened(found[family]), explored.steps),
+            finished(family, found[family] if k else explored.deepened(found[family]), explored.steps),
         )
 
 
