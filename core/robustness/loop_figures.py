@@ -44,8 +44,9 @@ def output_figures(plant: TransferMatrix, controller: TransferMatrix, at: Respon
         fades = np.log(np.abs(own[1] / own[0])) > LEAST_SLOPE * (logs[1] - logs[0])
         integral = bool(fades and any(at_zero(entry).order < 0 for entry in column))
         main_input = int(np.argmax(shares >= shares.max() * (1 - 1e-6)))
-        rise, peak = _rise_and_peak(logs, sg[:, i, main_input])
-        resonance = 0.5 / max(peak - rise, 1e-3) if rise > logs[0] else 0.0
+        load = sg[:, i, main_input]
+        rise, fall = _half_power(logs, load), _half_power(logs[::-1], load[::-1])
+        resonance = 1 / (fall - rise) if logs[0] < rise < fall < logs[-1] else 0.0
         found.append(
             OutputFigures(effort if proper else math.inf, integral, math.exp(crossover - rise), resonance)
         )
@@ -67,12 +68,11 @@ def _crossover(logs: Real, gain: Real) -> float:
     return float(np.interp(0.0, level[[k + 1, k]], logs[[k + 1, k]]))
 
 
-def _rise_and_peak(logs: Real, sizes: Real) -> tuple[float, float]:
-    """The logarithms of the frequencies at which a response first reaches half power, and its peak."""
+def _half_power(logs: Real, sizes: Real) -> float:
+    """The logarithm of the first frequency at which a response reaches half the power of its peak."""
     level = HALF_POWER * sizes.max()
     k = int(np.argmax(sizes >= level))
-    rise = np.interp(level, sizes[k - 1 : k + 1], logs[k - 1 : k + 1]) if k else logs[0]
-    return float(rise), float(logs[sizes.argmax()])
+    return float(np.interp(level, sizes[k - 1 : k + 1], logs[k - 1 : k + 1]) if k else logs[0])
 
 
 def negative_pairs(controller: TransferMatrix, at: Responses) -> list[tuple[int, int]]:

@@ -203,6 +203,16 @@ def test_a_judge_that_refuses_all_leaves_the_choice_to_the_iae():
     assert best_design(plant("p2"), judge=judge).controller == best_design(plant("p2")).controller
 
 
+def test_a_slow_loop_beside_a_fast_one_does_not_get_its_noise_gain():
+    model = parse("[exp(-s)/s, 0.5*exp(-2*s)/(3*s+1); 0, 2*exp(-0.1*s)/(s+1)]")
+    assert assess(model, optimize(model).controller).level == "good"
+
+
+def test_a_given_peak_is_used_even_where_the_loop_then_rings():
+    found = optimize(parse("exp(-s)/(s+1)"), peak_S=3)
+    assert 2 < found.peaks.S <= 3 and found.assessment.level == "poor"
+
+
 def test_an_unknown_goal_is_refused():
     for limits in ((), (2, 1, 10)):
         with pytest.raises(InputError, match="goal must be one of"):

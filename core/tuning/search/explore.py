@@ -1,19 +1,23 @@
 """A whole search, from the starts to the chosen controller, and its result."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...errors import InputError
 from ...models import TransferMatrix
 from ...robustness import Peaks, peaks
 from ...robustness.assessment import Assessment, assess
+from ...robustness.findings import MOST_EFFORT
 from ...summary import Summarized
 from ..optimal_pid.response import Goal
+from ..result import rounded
 from .family import Parameters
-from .finalists import failure
+from .finalists import Finalist, failure
 from .peak_limits import PeakLimits
-from .selection import by_iae, by_judge
+from .selection import Trials, by_iae, by_judge
 from .starts import MODERATE, limits_for, slowed, starts
 from .structures import Exploration, Progress
 from .surrogate import SearchTask
@@ -23,6 +27,11 @@ Judge = Callable[[TransferMatrix], float]
 # The weight of the load IAE. A little of the other IAE breaks ties, and keeps an integrating plant's
 # controller from dropping its integral action.
 LOAD_SHARES: dict[Goal, float] = {"balanced": 0.5, "load": 0.8, "setpoint": 0.05}
+REPEATS = 2  # of a search whose winner is too noisy
+
+
+class NothingFound(InputError):
+    """No controller kept the limits."""
 
 
 @dataclass(frozen=True)
@@ -57,9 +66,10 @@ def search(
 ) -> Optimum:
     """In the units that the plant is written in, within limits in those units."""
     setpoints_alone = goal == "setpoint" and np.isfinite(plant.gain()).all()
-    task = SearchTask(plant, limits, 0.0 if setpoints_alone else LOAD_SHARES[goal])
-    near = tuple(slowed(start, plant, limits) for start in starts(plant, MODERATE))
-    return _searched(plant, None, Exploration(task, near, seed, progress or _unheard))
+    task, told = SearchTask(plant, limits, 0.0 if setpoints_alone else LOAD_SHARES[goal]), _Rising(progress)
+    winner, trials = _chosen(task, MODERATE, seed, told, by_iae)
+    told(1.0, "Done")
+    return _optimum(plant, SearchUnits.as_written(plant), winner, winner.parameters, trials)
 
 
 def unit_free_search(
@@ -70,46 +80,75 @@ def unit_free_search(
     seed: int,
     progress: Progress | None,
 ) -> Optimum:
-    """In the plant's natural units, within the limits that suit this robustness."""
-    units = SearchUnits.natural(plant)
+    """In the plant's natural units, within the limits that suit this robustness.
+
+    The noise gain is limited for all loops together, so a slow loop beside a fast one may get too much of it.
+    The search is then repeated with less.
+    """
+    units, told = SearchUnits.natural(plant), _Rising(progress)
     scaled = units.plant(plant)
-    task = SearchTask(scaled, limits_for(scaled, robustness), LOAD_SHARES[goal])
-    return _searched(
-        plant, units, Exploration(task, starts(scaled, robustness), seed, progress or _unheard), judge
-    )
+
+    def choose(explored: Exploration) -> tuple[Finalist | None, Trials]:
+        if judge:
+            return by_judge(explored, lambda finalist: judge(units.written(finalist.parameters).controller()))
+        winner, trials = by_iae(explored)
+        return winner, {family: iae and iae * units.time for family, iae in trials.items()}
+
+    def within(limits: PeakLimits) -> tuple[Finalist, Trials]:
+        task = SearchTask(scaled, limits, LOAD_SHARES[goal], must_be_good=True)
+        return _chosen(task, robustness, seed, told, choose)
+
+    winner, trials = within(limits_for(scaled, robustness))
+    with suppress(NothingFound):
+        for _ in range(REPEATS):
+            if (effort := winner.assessment.effort) > MOST_EFFORT:
+                limits = winner.surrogate.task.limits
+                winner, trials = within(replace(limits, CS=rounded(limits.CS * MOST_EFFORT / effort / 2)))
+    told(1.0, "Done")
+    return _optimum(plant, units, winner, units.written(winner.parameters), trials)
 
 
-def _unheard(fraction: float, text: str) -> None:
-    """Progress that nobody follows."""
+class _Rising:
+    """Passes progress on to whoever follows it, and never lets it go back."""
+
+    def __init__(self, progress: Progress | None) -> None:
+        self.progress, self.reached = progress, 0.0
+
+    def __call__(self, fraction: float, text: str) -> None:
+        self.reached = max(self.reached, fraction)
+        if self.progress:
+            self.progress(self.reached, text)
 
 
-def _searched(
-    plant: TransferMatrix, scaling: SearchUnits | None, exploration: Exploration, judge: Judge | None = None
-) -> Optimum:
-    """Run a search on `plant` in the units of `scaling`, or as written, and give the result as written."""
-    units = scaling or SearchUnits.as_written(plant)
+def _chosen(
+    task: SearchTask,
+    robustness: float,
+    seed: int,
+    progress: Progress,
+    choose: Callable[[Exploration], tuple[Finalist | None, Trials]],
+) -> tuple[Finalist, Trials]:
     with np.errstate(all="ignore"):
-        exploration.run()
-        if judge is None:
-            winner, trials = by_iae(exploration)
-            trials = {family: iae and iae * units.time for family, iae in trials.items()}
-        else:
-            winner, trials = by_judge(
-                exploration, lambda it: judge(units.written(it.parameters).controller())
-            )
+        near = tuple(slowed(start, task.plant, task.limits) for start in starts(task.plant, robustness))
+        explored = Exploration(task, near, seed, progress)
+        explored.run()
+        winner, trials = choose(explored)
         if winner is None:
-            raise failure(exploration, as_written=scaling is None)
-    parameters = units.written(winner.parameters) if scaling else winner.parameters
+            raise NothingFound(failure(explored))
+    return winner, trials
+
+
+def _optimum(
+    plant: TransferMatrix, units: SearchUnits, winner: Finalist, parameters: Parameters, trials: Trials
+) -> Optimum:
+    """The result in the units that `plant` and `parameters` are written in."""
     controller, outputs = parameters.controller(), plant.shape[0]
-    iae = units.time * float(units.outputs @ winner.iaes[:, :outputs] @ (1 / units.outputs))
-    exploration.progress(1.0, "Done")
     return Optimum(
         controller,
         winner.family.title,
-        iae,
+        units.time * float(units.outputs @ winner.iaes[:, :outputs] @ (1 / units.outputs)),
         peaks(plant, controller),
         parameters,
         tuple((family.title, value) for family, value in trials.items()),
-        exploration.task.limits,
-        assess(plant, controller) if scaling else winner.assessment,
+        winner.surrogate.task.limits,
+        assess(plant, controller),
     )

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import InputError
 from ...models import Real, TransferMatrix
 from ...robustness import peaks
 from ...robustness.assessment import Assessment, assess
@@ -107,12 +106,12 @@ def unchanged_starts(explored: Exploration) -> Iterator[Finalist]:
             yield found
 
 
-def failure(explored: Exploration, as_written: bool) -> InputError:
-    """Why there is no finalist. The peaks are told if they are in the units that the plant was written in."""
+def failure(explored: Exploration) -> str:
+    """Why there is no finalist. The peaks that were reached are told where the caller set the limits."""
     plant, limits = explored.task.plant, explored.task.limits
     errors = f", and {limits.worst_S:.3g} for S with the gains and dead times off" if limits.worst_S else ""
-    if not as_written:
-        return InputError(
+    if explored.task.must_be_good:
+        return (
             f"No stable controller was found within peaks of {limits.S:.3g} for S{errors}. "
             "Ask for less robustness, or give the peaks yourself."
         )
@@ -122,4 +121,4 @@ def failure(explored: Exploration, as_written: bool) -> InputError:
         closest = min(explored.found.values(), key=lambda descent: descent.excess)
         near = peaks(plant, closest.at.parameters.in_units(closest.surrogate.time).controller())
         message += f" The closest had {near.S:.4g}, {near.WT:.4g} and {near.CS:.4g}."
-    return InputError(f"{message} Raise the limits, or ask for less robustness.")
+    return f"{message} Raise the limits."

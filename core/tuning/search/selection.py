@@ -15,8 +15,8 @@ MOST_DETUNINGS = 3  # in a row
 
 
 def _rank(finalist: Finalist) -> int:
-    """Its verdict's rank, where the search was to be safe. With all peaks given, they alone count."""
-    return finalist.assessment.rank if finalist.surrogate.task.limits.worst_S else 0
+    """Its verdict's rank, where that counts."""
+    return finalist.assessment.rank if finalist.surrogate.task.must_be_good else 0
 
 
 def by_iae(explored: Exploration) -> tuple[Finalist | None, Trials]:

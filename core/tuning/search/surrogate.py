@@ -30,11 +30,15 @@ AXIS = slice(len(sampling.ARC), None)
 
 @dataclass(frozen=True)
 class SearchTask:
-    """Minimise (1 - load_share) log(set-point IAE) + load_share log(load IAE), within the limits."""
+    """Minimise (1 - load_share) log(set-point IAE) + load_share log(load IAE), within the limits.
+
+    With `must_be_good`, a controller with a better verdict goes before one with less IAE.
+    """
 
     plant: TransferMatrix
     limits: PeakLimits
     load_share: float = 0.0
+    must_be_good: bool = False
 
 
 @dataclass(frozen=True)
