@@ -1,7 +1,7 @@
 """One PI or PID for each loop, with the least IAE at a chosen robustness."""
 
 from .frontier import Frontier, FrontierCurve, FrontierPoint, Placing, frontier, place
-from .performance import Performance, performance
+from .performance import Performance, performance, verdict
 from .response import Goal
 from .tuning import GOALS, PID_FORMS, PidForm, Tuning, tune, tune_loops
 
@@ -21,4 +21,5 @@ __all__ = [
     "place",
     "tune",
     "tune_loops",
+    "verdict",
 ]

@@ -12,11 +12,12 @@ from ...lazy import lazy
 from ...models import Complex, Real
 from ...robustness.model_errors import ModelError
 from ...robustness.sensitivity import largest_gain
+from .forms import LoopGains
 from .response import Goal, LoopResponse
 from .samples import ARC
 from .small_matrices import column_norms, product
 
-ROBUSTNESS, EFFORT = range(2)
+ROBUSTNESS, EFFORT, OVERSHOOT = range(3)
 BINDING = 200.0  # the price of a bound that the caller set: no saving of cost pays for passing it
 MARGIN = 1.5e-3  # kept to such a bound, for the rounding of the numbers and what lies between samples
 SINGULAR_VALUES = 3  # that are bounded, since the largest ones meet at an optimum
@@ -25,14 +26,16 @@ SLACK = -0.7  # a log ratio below this is too far from its bound to need a slope
 
 @dataclass(frozen=True)
 class PeakBound:
-    """A bound on S or on C S, on the model or under an `error`.
+    """A bound on S, C S or T0, on the model or under an `error`.
+
+    T0 is each loop's response to its set-point through the integral alone: the gentlest that weights give.
 
     It holds for the largest singular value or, where `by_column`, for the length of each column: the effect
     of one measurement. Signals are scaled, unless `plain` asks for their own units. A column of the scaled
     C S counts in multiples of the gain that its output needs.
     """
 
-    function: Literal["S", "CS"]
+    function: Literal["S", "CS", "T0"]
     limit: float
     plain: bool = False
     error: ModelError | None = None
@@ -44,7 +47,7 @@ class PeakBound:
 
     @property
     def group(self) -> int:
-        return EFFORT if self.function == "CS" else ROBUSTNESS
+        return {"S": ROBUSTNESS, "CS": EFFORT, "T0": OVERSHOOT}[self.function]
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class Demands:
 
     goal: Goal
     bounds: tuple[PeakBound, ...]
-    prices: tuple[float, float] = (BINDING, BINDING)
+    prices: tuple[float, float, float] = (BINDING, BINDING, 0.0)
     most_filter: float = np.inf  # the largest n
     most_gain: float = 8.0  # of kp and ki for a loop without lag, whose speed no peak limits
 
@@ -61,19 +64,23 @@ class Demands:
 class PeakSizes:
     """A bound's function on the samples, over its limit. Each block of samples gives its highest."""
 
-    def __init__(self, bound: PeakBound, loop: LoopResponse) -> None:
-        self.bound, self.loop = bound, loop
-        loops, self.left = loop.samples.loops, np.ones(1)
-        self.right = np.full(loop.size, 1 / bound.limit)
+    def __init__(self, bound: PeakBound, loop: LoopResponse, gains: LoopGains | None = None) -> None:
+        self.bound, self.loop, self.gains = bound, loop, gains
+        loops = loop.samples.loops
+        self.left: Real = np.ones(1)
+        self.right = np.full(loop.c.shape, 1 / bound.limit)
         if bound.plain:
             self.left = loops.scales.inputs if bound.function == "CS" else loops.scales.outputs
             self.right /= loops.scales.outputs
         elif bound.function == "CS":
             self.right /= loops.needed_gains
-        matrices = loop.s if bound.function == "S" else loop.cs
+        matrices = loop.cs if bound.function == "CS" else loop.s
+        if gains and bound.function == "T0":
+            self.right = self.right * gains.shares(loop.samples.log_z)[1]
+            matrices = np.eye(loop.size) - loop.s
         if bound.each_loop:
             matrices = matrices * np.eye(loop.size)
-        self.matrices = matrices * (self.left[:, None] * self.right)
+        self.matrices = matrices * (self.left[:, None] * self.right[:, None, :])
         self.by_column = bound.by_column or loop.size == 1
         on_axis = self.matrices[ARC:]
         self.sizes = column_norms(on_axis) if self.by_column else largest_gain(on_axis)[:, None]
@@ -114,14 +121,17 @@ class PeakSizes:
     def slopes(self, log_slopes: Complex) -> Real:
         """Of `log_ratios` by the free numbers, given those of log c."""
         loop, near = self.loop, self.log_ratios > SLACK
-        rows, sizes, u, v = (part[near] for part in self._directions)
+        rows, sizes, u, v = self._directions
+        rows, sizes, u, v = rows[near], sizes[near], u[near], v[near]
         if self.bound.function == "CS":
             before = loop.samples.d[rows] - product(loop.cs[rows], loop.p[rows])
         else:
-            before = -product(loop.s[rows], loop.p[rows])
+            before = product(loop.s[rows], loop.p[rows]) * (-1 if self.bound.function == "S" else 1)
         left = np.einsum("wi,wik->wk", u.conj() * self.left, before)
-        right = np.einsum("wkj,wj->wk", loop.s[rows], v * self.right)
+        right = np.einsum("wkj,wj->wk", loop.s[rows], v * self.right[rows])
         moved = (left * right * loop.c[rows] / sizes[:, None])[:, :, None] * log_slopes[rows]
+        if self.gains and self.bound.function == "T0":
+            moved += v[:, :, None] * self.gains.share_slopes(loop.samples.log_z[rows])
         slopes = np.zeros((len(near), log_slopes[0].size))
         slopes[near] = moved.real.reshape(-1, slopes.shape[1])
         return slopes

@@ -71,6 +71,18 @@ class LoopGains:
         slopes = (p + by_a, i, d - by_a, by_a, -i * log_z, (d - first_lag) * log_z, second, -second_lag)
         return np.stack([slopes[column] for column in FREE[self.form]], axis=-1)
 
+    def shares(self, log_z: Complex) -> tuple[Complex, Complex]:
+        """The proportional and the integral part of c, each over c."""
+        terms = self._terms(log_z)[0]
+        return terms[0] / sum(terms), terms[1] / sum(terms)
+
+    def share_slopes(self, log_z: Complex) -> Real:
+        """The derivatives of the logarithm of the integral's share in size, like `log_slopes`."""
+        terms = self._terms(log_z)[0]
+        p, i, d, second = (term / sum(terms) for term in terms)
+        slopes = (-p, 1 - i, -d, 0 * p, (i - 1) * log_z, -d * log_z, -second, 0 * p)
+        return np.stack([slopes[column].real for column in FREE[self.form]], axis=-1)
+
     def _terms(self, log_z: Complex) -> tuple[list[Complex], list[Complex]]:
         x, z = self.x.T, np.exp(log_z)
         kp, ki, kd, n, _, _, k2, q = np.exp(x)

@@ -174,7 +174,7 @@ def _points(loops: ScaledLoops, found: list[Rated | None]) -> Iterator[FrontierP
         if rated and rated.excess.max() < WITHIN:
             controllers = rated.gains.controllers(loops)
             pids = [own for own in controllers if isinstance(own, Pid)]
-            controllers = weighted(pids, rated.loop) or controllers
+            controllers = weighted(pids, rated) or controllers
             placing = place(loops.loops, controllers, rated.demands.goal)
             if math.isfinite(placing.iae):
                 yield FrontierPoint(rated.demands.bounds[0].limit, placing, controllers)

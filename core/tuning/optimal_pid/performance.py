@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models import Expr, TransferMatrix
-from ...stability import loop_stability
+from ...models import ZERO, Expr, TransferMatrix
+from ...stability import Stability, loop_stability
 from ..loops import Loops
 from ..pid import Pid
 from .demands import PeakBound, PeakSizes
@@ -50,16 +50,30 @@ def by_goal(goal: Goal, setpoint: float, load: float) -> float:
 def whole(loops: Loops, controllers: Controllers) -> TransferMatrix:
     if isinstance(controllers, TransferMatrix):
         return controllers
-    return loops.whole([own.expr if isinstance(own, Pid) else own for own in controllers])
+    return loops.whole(_feedback_parts(controllers))
+
+
+def _feedback_parts(controllers: Sequence[Pid | Expr]) -> list[Expr]:
+    return [own.expr if isinstance(own, Pid) else own for own in controllers]
+
+
+def verdict(loops: Loops, controllers: Controllers) -> Stability:
+    """Elements that the decoupler cancels are left out of I + G C, which makes it easier to tell."""
+    controller = whole(loops, controllers)
+    if isinstance(controllers, TransferMatrix):
+        return loop_stability(loops.plant, controller)
+    own = dict(zip(loops.outputs, _feedback_parts(controllers), strict=True))
+    outputs = range(loops.plant.shape[0])
+    gain = loops.decoupler.apparent @ TransferMatrix.diagonal([own.get(i, ZERO) for i in outputs])
+    return loop_stability(loops.plant, controller, TransferMatrix.identity(len(outputs)) + gain)
 
 
 def performance(loops: Loops, controllers: Controllers) -> Performance:
     """Of one controller for each loop behind the decoupler, or of a whole matrix in u = C (r - y)."""
-    controller = whole(loops, controllers)
-    if loop_stability(loops.plant, controller).stable is False:
+    if verdict(loops, controllers).stable is False:
         return Performance(*[math.inf] * 8)
     with np.errstate(all="ignore"):
-        return measured(scaled(loops), controller)
+        return measured(scaled(loops), whole(loops, controllers))
 
 
 def measured(loops: ScaledLoops, controller: TransferMatrix) -> Performance:

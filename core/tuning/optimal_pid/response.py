@@ -17,7 +17,7 @@ Goal = Literal["balanced", "load", "setpoint"]
 # The weight of log load IAE in the cost; log set-point IAE has the rest. On set-points alone an integrating
 # plant would be left with no integral action.
 LOAD_SHARE: dict[Goal, float] = {"balanced": 0.5, "load": 1.0, "setpoint": 0.03}
-LEVELLING = 0.3  # of the outputs' mean IAE in each one's, or the search would perfect one at the rest's cost
+LEVELLING = 0.5  # of the outputs' mean IAE in each one's, or the search would perfect one at the rest's cost
 FADED = 0.05  # an S larger than this at the lowest frequency means that the integral action is out of sight
 ROUNDING = 3e-4  # the cost rounds |e| off near zero, within this size at first and less later
 
@@ -37,7 +37,7 @@ class LoopResponse:
         own = np.diagonal(samples.p[again], axis1=1, axis2=2) * c[again]
         self.rolls_off = bool((np.abs(own[samples.blurred]) < 1).all())
         self.c = c.copy()
-        self.c[again] *= np.where(samples.blurred, -np.exp(-1j * np.angle(own)), 1)
+        self.c[again] *= np.where(samples.blurred & self.rolls_off, -np.exp(-1j * np.angle(own)), 1)
         self.p = samples.with_error(error) if error else samples.p
         self.s, self.characteristic = inverted(np.eye(self.size) + self.p * self.c[:, None, :])
 
@@ -98,8 +98,9 @@ class LoopResponse:
         """
         return np.log(self._levelled(sums)).mean(axis=1)
 
-    def cost(self, goal: Goal) -> float:
-        logs = self.log_iae(self._rounded[1])
+    def cost(self, goal: Goal, rounded: bool = True) -> float:
+        """The goal's blend of the two `log_iae`. The search needs |e| rounded off near zero."""
+        logs = self.log_iae(self._rounded[1] if rounded else self.by_output(self.iae))
         return float((1 - LOAD_SHARE[goal]) * logs[0] + LOAD_SHARE[goal] * logs[1])
 
     def cost_slopes(self, goal: Goal) -> Complex:

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...decoupling import Decoupler
+from ...decoupling.design import HIDES_POLE
+from ...errors import InputError
 from ...lazy import lazy
 from ...models import Complex, Evaluator, Real, TransferMatrix, relative_order
 from ...robustness.loop_samples import subdivided
@@ -34,6 +36,11 @@ class ScaledLoops:
 
     def __init__(self, loops: Loops) -> None:
         loops.require_usable()
+        if loops.decoupler.stable is False or HIDES_POLE in loops.decoupler.hazards:
+            raise InputError(
+                f"The {loops.decoupler.kind} decoupler is unstable, or cancels an unstable or integrating "
+                "pole of the plant, and no tuning can mend that. Choose another decoupler, or none."
+            )
         self.loops, self.size = loops, len(loops.outputs)
         inputs = range(loops.plant.shape[1])
         self.plant = loops.plant.select(loops.outputs, inputs)
@@ -129,7 +136,10 @@ class LoopSamples:
 
     def __init__(self, loops: ScaledLoops, omega: Real, controller: TransferMatrix | None = None) -> None:
         self.loops, self.omega = loops, omega
-        blurred = (np.outer(omega, loops.dead_times) > FOLLOWED) & (controller is None)
+        followed = FOLLOWED if controller is None else 3 * FOLLOWED  # a controller comes with fine samples
+        blurred = np.outer(omega, loops.dead_times) > followed
+        if controller and (loops.size > 1 or any(entry.spread for entry in controller.entries)):
+            blurred[:] = False  # its own dead times, or other paths, may keep the worst phase from occurring
         again = np.flatnonzero(blurred.any(axis=1))
         self.axis, self.path = slice(ARC, ARC + len(omega)), slice(ARC + len(omega))
         self.blurred: NDArray[np.bool_] = blurred[again]

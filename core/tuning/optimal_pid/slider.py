@@ -29,8 +29,9 @@ LOW_PRICE = (2.0, 3.2, 5.0, 8.0, 14.0)  # the same, where the plant does not all
 COUPLED = 1.22  # several loops each keep that peak, and together may have this many times as much
 WITH_ERROR = 1.9  # the peak of S with gains and dead times off may be this many times the limit without
 MOST_ERRORS = 3  # that are added to the bounds at one position
-WORTH_A_DERIVATIVE = 0.01  # the share of the IAE that it must save
+WORTH_A_DERIVATIVE = 0.05  # the share of the IAE that it must save, unless the caller allots the noise gain
 WORTH_AN_ORDER = 0.005  # and a fractional order: more than the IAE is uncertain on the samples
+PEAK_T0, OVERSHOOT_PRICE = 1.01, 3.0  # without a resonance, set-point weights can hold the overshoot down
 MOST_FILTER = 20.0  # the upper end of the usual range of N
 STRAYED = 0.03  # an interpolated tuning that passes a default peak by more than this is mended
 NO_STABLE = (
@@ -48,6 +49,10 @@ class Request:
     goal: Goal
     peak_S: float | None = None
     peak_CS: float | None = None
+
+    @property
+    def worth_a_derivative(self) -> float:
+        return WORTH_A_DERIVATIVE if self.peak_CS is None else WORTH_AN_ORDER
 
 
 @dataclass(frozen=True)
@@ -74,11 +79,15 @@ def demands_at(
         price = at(LOW_PRICE if strained else PRICE)
     else:
         bounds, price = [PeakBound("S", request.peak_S * (1 - MARGIN), plain=True)], BINDING
+    if request.peak_S is None and request.goal != "load":
+        bounds.append(PeakBound("T0", PEAK_T0, each_loop=True))
     if request.peak_CS is None:
         bounds.append(PeakBound("CS", at(NOISE_GAIN)))
-        return Demands(request.goal, tuple(bounds), (price, at(PRICE) / 4), MOST_FILTER, at(NOISE_GAIN))
+        return Demands(
+            request.goal, tuple(bounds), (price, at(PRICE) / 4, OVERSHOOT_PRICE), MOST_FILTER, at(NOISE_GAIN)
+        )
     bounds.append(PeakBound("CS", request.peak_CS * (1 - MARGIN), plain=True))
-    return Demands(request.goal, tuple(bounds), (price, BINDING))
+    return Demands(request.goal, tuple(bounds), (price, BINDING, OVERSHOOT_PRICE))
 
 
 def tuned(request: Request, robustness: float) -> Rated:
@@ -89,8 +98,11 @@ def tuned(request: Request, robustness: float) -> Rated:
     integer = tuned(replace(request, form=EXTENDS[request.form]), robustness)
     if not integer.keeps_given_peaks:
         return own
-    gain = min(integer.cost - own.cost, integer.merit - own.merit + STRAYED)
-    return own if own.keeps_given_peaks and gain > WORTH_AN_ORDER else integer
+    saving = integer.loop.cost(request.goal, False) - own.loop.cost(request.goal, False)
+    gain = min(saving, integer.merit - own.merit + STRAYED)
+    adds_derivative = (own.gains.form, integer.gains.form) == ("fopid", "pi")
+    worth = WORTH_AN_ORDER + request.worth_a_derivative * adds_derivative
+    return own if own.keeps_given_peaks and gain > worth else integer
 
 
 def _interpolated(request: Request, robustness: float) -> Rated:
@@ -133,10 +145,10 @@ def _middle(request: Request) -> Position:
     rated = from_scratch(request.loops, demands, "pi")
     if request.form == "pid":
         options = [from_scratch(request.loops, demands, "pid")]
-        if rated and not (options[0] and options[0].merit < rated.merit - WORTH_A_DERIVATIVE):
+        if rated and not (options[0] and options[0].merit < rated.merit - request.worth_a_derivative):
             options.append(from_near(samples, demands, extended(rated.gains, "pid")))
         pid = best_of(filter(None, options))
-        rated = pid if pid and (not rated or pid.merit < rated.merit - WORTH_A_DERIVATIVE) else rated
+        rated = pid if pid and (not rated or pid.merit < rated.merit - request.worth_a_derivative) else rated
     strained = bool(rated and request.peak_S is None and rated.excess[ROBUSTNESS] > STRAYED)
     if rated and strained:
         rated = from_near(samples, demands_at(request, robustness, (), strained), rated.gains)

@@ -41,8 +41,13 @@ def starts(samples: LoopSamples, demands: Demands, form: Form, count: int) -> li
     for order in (fastest_first, fastest_first[::-1]):
         if gains := _in_turn(samples, demands, form, order):
             options = (Rated(samples, demands, gains.detuned(*by)) for by in DETUNINGS)
-            found.append(min(options, key=lambda rated: rated.merit))
-    return sorted((rated for rated in found if rated.usable), key=lambda rated: rated.merit)[:count]
+            found.append(min(options, key=_rank))
+    return sorted((rated for rated in found if rated.usable), key=_rank)[:count]
+
+
+def _rank(rated: Rated) -> float:
+    """Rounded, or the last digit would choose between the mirror images that a symmetric plant has."""
+    return round(rated.merit, 8)
 
 
 def _in_turn(samples: LoopSamples, demands: Demands, form: Form, order: list[int]) -> LoopGains | None:

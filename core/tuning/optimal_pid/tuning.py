@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal, get_args
 
@@ -12,13 +12,12 @@ from ...decoupling import decouple
 from ...errors import InputError
 from ...interaction import Pairing, pairs, recommended_pairing
 from ...models import TransferMatrix, require_matrix
-from ...stability import loop_stability
 from ...summary import Summarized
 from ..loops import Loops
 from ..pid import Pid
 from .demands import BINDING
 from .descent import Rated
-from .performance import measured, whole
+from .performance import measured, verdict, whole
 from .response import Goal
 from .samples import scaled
 from .slider import Request, tuned
@@ -156,13 +155,15 @@ def _verified(request: Request, robustness: float) -> tuple[Pid, ...]:
     rated, loops = tuned(request, robustness), request.loops.loops
     _require_within(rated)
     pids = tuple(pid for pid in rated.gains.controllers(request.loops) if isinstance(pid, Pid))
-    verdict = loop_stability(loops.plant, whole(loops, pids))
-    if not verdict.stable:
+    found = verdict(loops, pids)
+    if found.stable is None and any(pid.td for pid in pids):  # a PI rolls off sooner, and is easier to prove
+        return _verified(replace(request, form="pi"), robustness)
+    if not found.stable:
         raise InputError(
-            f"The best tuning that was found is not known to be stable: {verdict.reason}. "
+            f"The best tuning that was found is not known to be stable: {found.reason}. "
             "Try another form, pairing or decoupler."
         )
-    return weighted(pids, rated.loop)
+    return weighted(pids, rated)
 
 
 def _require_within(rated: Rated) -> None:

@@ -6,28 +6,30 @@ from dataclasses import replace
 import numpy as np
 
 from ..pid import Pid
-from .response import LoopResponse
+from .descent import Rated
 
 WEIGHTS = np.linspace(0, 1, 101)
 OVERSHOOT = 0.05  # that is accepted
-OVERSHOOT_PRICE = 20.0  # per cent of IAE that make up for each further per cent of overshoot
+LEEWAY = 0.02  # beyond the least overshoot, where no weight comes that far below it
 
 
-def weighted(pids: Sequence[Pid], loop: LoopResponse) -> tuple[Pid, ...]:
+def weighted(pids: Sequence[Pid], rated: Rated) -> tuple[Pid, ...]:
     """With the derivative on the measurement, and the b of least IAE that overshoots little.
 
     A step in set-point k leaves the errors (I - S P Cr) e_k / s, which are linear in b.
     """
-    samples = loop.samples
-    s, widths = samples.s[samples.axis], np.diff(samples.loops.time_edges)
+    loop, axis = rated.loop, rated.samples.axis
+    widths = np.diff(rated.samples.loops.time_edges)
+    proportional, integral = rated.gains.shares(rated.samples.log_z[axis])
+    at_ends = (
+        np.stack([integral, integral + proportional], axis=-1) * loop.c[axis, :, None]
+    )  # Cr, b = 0 and 1
     chosen = []
     for k, pid in enumerate(pids):
-        parts = np.stack([replace(pid, b=b, c=0.0).reference(s) for b in (0.0, 1.0)], axis=1)
-        outputs = loop.sp[samples.axis, :, k, None] * parts[:, None, :] / samples.loops.units[k]
-        ends = loop.in_time(np.eye(loop.size)[k, :, None] - outputs)
+        ends = loop.in_time(np.eye(loop.size)[k, :, None] - loop.sp[axis, :, k, None] * at_ends[:, None, k])
         errors = ends[..., :1] + (ends[..., 1:] - ends[..., :1]) * WEIGHTS
         iae = widths @ np.abs(errors).sum(axis=1)
-        overshoot = np.maximum(-errors[:, k].min(axis=0), OVERSHOOT)
-        b = WEIGHTS[np.argmin(np.log(iae) + OVERSHOOT_PRICE * overshoot)]
+        overshoot = -errors[:, k].min(axis=0)
+        b = WEIGHTS[np.argmin(np.where(overshoot <= max(OVERSHOOT, overshoot.min() + LEEWAY), iae, np.inf))]
         chosen.append(replace(pid, b=round(float(b), 2), c=0.0))
     return tuple(chosen)
