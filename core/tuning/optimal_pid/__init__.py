@@ -3,7 +3,7 @@
 from .frontier import Frontier, FrontierCurve, FrontierPoint, Placing, frontier, place
 from .performance import Performance, performance, verdict
 from .response import Goal
-from .tuning import GOALS, PID_FORMS, PidForm, Tuning, tune, tune_loops
+from .tuning import GOALS, PID_FORMS, PidForm, PidTuning, tune, tune_loops
 
 __all__ = [
     "GOALS",
@@ -15,7 +15,7 @@ __all__ = [
     "Performance",
     "PidForm",
     "Placing",
-    "Tuning",
+    "PidTuning",
     "frontier",
     "performance",
     "place",

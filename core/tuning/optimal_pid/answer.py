@@ -3,22 +3,22 @@
 from typing import NamedTuple
 
 from ...errors import InputError
-from .forms import Form
+from .forms import ControllerForm
 from .response import Goal
 
-LABELS: dict[Form, str] = {
+LABELS: dict[ControllerForm, str] = {
     "pi": "PI",
     "pid": "PID",
     "pidd": "PID with a second derivative",
     "fopi": "fractional PI",
     "fopid": "fractional PID",
 }
-INTEGER: tuple[Form, ...] = ("pi", "pid", "pidd")
-FRACTIONAL: tuple[Form, ...] = ("fopi", "fopid")
+INTEGER: tuple[ControllerForm, ...] = ("pi", "pid", "pidd")
+FRACTIONAL: tuple[ControllerForm, ...] = ("fopi", "fopid")
 IAE_NAMES: dict[Goal, str] = {"load": "load IAE", "setpoint": "set-point IAE", "balanced": "IAE"}
 WORTHWHILE = 0.05  # a smaller saving is lost in the error of any process model
 
-Standings = dict[Form, float]  # the least IAE of each form that reaches a peak of S
+Standings = dict[ControllerForm, float]  # the least IAE of each form that reaches a peak of S
 
 
 class Answer(NamedTuple):
@@ -56,12 +56,12 @@ def answer(by_peak: dict[float, Standings], preferred: float, goal: Goal) -> Ans
     return Answer(peak, False, f"No: {where}, {reason}.")
 
 
-def _best(iae: Standings, forms: tuple[Form, ...]) -> Form | None:
+def _best(iae: Standings, forms: tuple[ControllerForm, ...]) -> ControllerForm | None:
     """Of equals, the simplest."""
     return min((form for form in forms if form in iae), key=lambda form: iae[form], default=None)
 
 
-def _saving(iae: Standings, forms: tuple[Form, ...], rivals: tuple[Form, ...]) -> float:
+def _saving(iae: Standings, forms: tuple[ControllerForm, ...], rivals: tuple[ControllerForm, ...]) -> float:
     own, rival = _best(iae, forms), _best(iae, rivals)
     return 1 - iae[own] / iae[rival] if own and rival else 0.0
 

@@ -15,16 +15,16 @@ from ...models import Complex, Expr, Real, polynomial
 from ..pid import Pid
 from .samples import ScaledLoops
 
-Form = Literal["pi", "pid", "pidd", "fopi", "fopid"]
+ControllerForm = Literal["pi", "pid", "pidd", "fopi", "fopid"]
 KP, KI, KD, N, LAM, MU, K2, Q = range(8)
-FREE: dict[Form, list[int]] = {
+FREE: dict[ControllerForm, list[int]] = {
     "pi": [KP, KI],
     "pid": [KP, KI, KD, N],
     "pidd": [KP, KI, KD, N, K2, Q],
     "fopi": [KP, KI, LAM],
     "fopid": [KP, KI, KD, N, LAM, MU],
 }
-EXTENDS: dict[Form, Form] = {"fopi": "pi", "fopid": "pid", "pidd": "pid"}
+EXTENDS: dict[ControllerForm, ControllerForm] = {"fopi": "pi", "fopid": "pid", "pidd": "pid"}
 OFF = -math.inf
 # An integral order below 1 leaves an error that fades like t^-lam, whose integral is infinite.
 # q at most 4 gives the second-order filter a damping ratio of at least 0.25.
@@ -36,7 +36,7 @@ UPPER = np.array([20.0, 30.0, 20.0, math.log(1e4), 1.8, 1.9, 20.0, math.log(4)])
 class LoopGains:
     """`x` has a row for each loop, and the columns KP to Q."""
 
-    form: Form
+    form: ControllerForm
     signs: Real
     x: Real
 
@@ -131,7 +131,7 @@ def upper_bounds(loops: ScaledLoops, most_filter: float, most_gain: float) -> Re
     return upper
 
 
-def extended(gains: LoopGains, form: Form, strength: float = 0.0) -> LoopGains:
+def extended(gains: LoopGains, form: ControllerForm, strength: float = 0.0) -> LoopGains:
     """The same controller in a richer form. Each `strength` up to 1 gives another start for the new terms."""
     x = gains.x.copy()
     if KD in FREE[form] and KD not in FREE[gains.form]:

@@ -12,7 +12,7 @@ from ..pid import Pid
 from .answer import LABELS, answer
 from .demands import Demands, PeakBound
 from .descent import Rated
-from .forms import EXTENDS, Form, extended
+from .forms import EXTENDS, ControllerForm, extended
 from .performance import Controllers, by_goal, performance
 from .response import Goal
 from .samples import ScaledLoops, scaled
@@ -21,7 +21,7 @@ from .solve import best_of, extensions, from_near, from_scratch, refined
 from .tuning import GOALS, require_choice, require_peaks
 from .weights import weighted
 
-CONTAINS: dict[Form, Form] = {"pid": "pi", **EXTENDS}
+CONTAINS: dict[ControllerForm, ControllerForm] = {"pid": "pi", **EXTENDS}
 PEAKS = (1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2.0)  # stretched where the plant's default tuning has a higher one
 JUDGED_AT = 3  # the index of the peak at which the answer is given
 WITHIN = 0.005  # how far a point may lie beyond the two peaks
@@ -53,7 +53,7 @@ class FrontierPoint:
 class FrontierCurve:
     """It lacks the peaks that the form cannot reach."""
 
-    form: Form
+    form: ControllerForm
     label: str
     points: tuple[FrontierPoint, ...]
 
@@ -99,8 +99,8 @@ def frontier(
         effort = PeakBound("CS", noise_gain, plain=own.size == 1)
         peaks = _peaks(own, goal)
         problems = [Demands(goal, (PeakBound("S", peak), effort)) for peak in peaks]
-        found: dict[Form, list[Rated | None]] = {}
-        points: dict[Form, tuple[FrontierPoint, ...]] = {}
+        found: dict[ControllerForm, list[Rated | None]] = {}
+        points: dict[ControllerForm, tuple[FrontierPoint, ...]] = {}
         for form in LABELS:
             found[form] = [None] * len(peaks)
             for step, _ in enumerate(_trace(own, form, problems, found), 1):
@@ -129,7 +129,10 @@ def _peaks(loops: ScaledLoops, goal: Goal) -> list[float]:
 
 
 def _trace(
-    loops: ScaledLoops, form: Form, problems: list[Demands], found: dict[Form, list[Rated | None]]
+    loops: ScaledLoops,
+    form: ControllerForm,
+    problems: list[Demands],
+    found: dict[ControllerForm, list[Rated | None]],
 ) -> Iterator[None]:
     """Fill `found[form]`, and yield after each step. Every form gets the same treatment.
 
@@ -154,9 +157,9 @@ def _trace(
 
 def _fresh(
     loops: ScaledLoops,
-    form: Form,
+    form: ControllerForm,
     demands: Demands,
-    found: dict[Form, list[Rated | None]],
+    found: dict[ControllerForm, list[Rated | None]],
     k: int,
     widely: bool,
 ) -> Iterator[Rated]:

@@ -14,6 +14,9 @@ from .demands import PeakBound, PeakSizes
 from .response import Goal, LoopResponse
 from .samples import LoopSamples, ScaledLoops, scaled
 
+LEVEL = 0.9  # an error that keeps this share of its size over the lowest octave has levelled off
+NEGLIGIBLE = 1e-6  # of the largest error after the same step
+
 Controllers = TransferMatrix | Sequence[Pid | Expr]
 
 
@@ -25,8 +28,8 @@ class Performance:
     `peak_CS` are largest singular values, all in the signals' own units.
 
     The `scaled_` figures are the same in any units. Their scales come from the plant alone, so they compare
-    controllers of one plant, behind any decoupler. The IAEs are geometric means over the outputs, in the
-    plant's own time scale. Every figure of an unstable loop is infinite, as is the IAE of a lasting error.
+    controllers of one plant, behind any decoupler. The IAEs are the means over the outputs that
+    the tuner minimises. Every figure of an unstable loop is infinite, as is the IAE of a lasting error.
     """
 
     setpoint_iae: float
@@ -72,10 +75,10 @@ def performance(loops: Loops, controllers: Controllers) -> Performance:
     """Of one controller for each loop behind the decoupler, or of a whole matrix in u = C (r - y)."""
     if verdict(loops, controllers).stable is False:
         return Performance(*[math.inf] * 8)
-    with np.errstate(all="ignore"):
-        return measured(scaled(loops), whole(loops, controllers))
+    return measured(scaled(loops), whole(loops, controllers))
 
 
+@np.errstate(all="ignore")
 def measured(loops: ScaledLoops, controller: TransferMatrix) -> Performance:
     """`performance` of a loop that is known to be stable."""
     used = controller.select(range(controller.shape[0]), loops.loops.outputs)
@@ -83,7 +86,8 @@ def measured(loops: ScaledLoops, controller: TransferMatrix) -> Performance:
     samples.to_time = loops.fine.to_time
     loop = LoopResponse(samples, np.ones((len(samples.s), loops.size), dtype=complex))
     sizes, scales = np.abs(loop.to_errors), loops.scales
-    lasting = (sizes[0] > 0.9 * sizes[6]) & (sizes[0] > 1e-6 * sizes.max(axis=0).max(axis=0))
+    fades = sizes[0] < LEVEL * sizes[np.searchsorted(samples.omega, 2 * samples.omega[0])]
+    lasting = ~fades & (sizes[0] > NEGLIGIBLE * sizes.max(axis=(0, 1)))
     iae = np.where(lasting, np.inf, loop.iae)
     plain = loop.by_output(iae * scales.outputs[:, None] / np.append(scales.outputs, scales.inputs)).sum(
         axis=1

@@ -14,7 +14,7 @@ from ...errors import InputError
 from ...robustness.model_errors import ModelError
 from .demands import BINDING, MARGIN, ROBUSTNESS, Demands, PeakBound
 from .descent import Rated
-from .forms import EXTENDS, Form, LoopGains, extended
+from .forms import EXTENDS, ControllerForm, LoopGains, extended
 from .response import Goal, LoopResponse
 from .samples import ARC, ScaledLoops
 from .small_matrices import column_norms
@@ -45,7 +45,7 @@ class Request:
     """Everything that decides a tuning but the robustness."""
 
     loops: ScaledLoops
-    form: Form
+    form: ControllerForm
     goal: Goal
     peak_S: float | None = None
     peak_CS: float | None = None

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import islice, product
 
 import numpy as np
 
 from .demands import BINDING, Demands
 from .descent import Rated, descended
-from .forms import Form, LoopGains, extended, upper_bounds
+from .forms import ControllerForm, LoopGains, N, extended, upper_bounds
 from .samples import LoopSamples, ScaledLoops
 from .starts import starts
 
 UNSEEN = {True: 4e-4, False: 0.02}  # by how much a peak may pass between the samples, if binding or not
 REFINEMENTS = 4
+STARTS = {1: 4, 2: 2}  # by the number of loops; more loops get one
+MOST_STARTS = 8  # while the given peaks are not kept
 
 
 def best_of(options: Iterable[Rated]) -> Rated | None:
@@ -28,10 +31,14 @@ def steps_for(loops: ScaledLoops) -> int:
     return 60 if loops.size <= 4 else 40
 
 
-def from_scratch(loops: ScaledLoops, demands: Demands, form: Form) -> Rated | None:
+def from_scratch(loops: ScaledLoops, demands: Demands, form: ControllerForm) -> Rated | None:
     """The best PI or PID tuning that is found; None if none is stable."""
-    count = {1: 3, 2: 2}.get(loops.size, 1)
-    return best_of(descended(start, steps_for(loops)) for start in starts(loops.coarse, demands, form, count))
+    usual, best = STARTS.get(loops.size, 1) - (form == "pi" and loops.size == 1), None
+    for count, start in enumerate(islice(starts(loops.coarse, demands, form), MOST_STARTS), 1):
+        best = best_of(filter(None, [best, descended(start, steps_for(loops))]))
+        if count >= usual and best and best.keeps_given_peaks:
+            break
+    return best
 
 
 def from_near(samples: LoopSamples, demands: Demands, gains: LoopGains) -> Rated:
@@ -44,10 +51,17 @@ def from_near(samples: LoopSamples, demands: Demands, gains: LoopGains) -> Rated
     return descended(start, steps_for(samples.loops))
 
 
-def extensions(simpler: Rated, demands: Demands, form: Form) -> Iterator[Rated]:
-    """Descents in a richer form from the best tuning of the form that it extends."""
-    for strength in (0.0, 1.0) if simpler.loop.size <= 2 else (0.0,):
-        yield from_near(simpler.samples, demands, extended(simpler.gains, form, strength))
+def extensions(simpler: Rated, demands: Demands, form: ControllerForm) -> Iterator[Rated]:
+    """Descents in a richer form from the best tuning of the form that it extends.
+
+    A PID may lag to avoid a resonance where a richer form would lead through it, so one loop tries both.
+    """
+    samples, origins = simpler.samples, [simpler.gains]
+    if samples.loops.size == 1 and form != "fopi" and simpler.gains.x[0, N] < 0:
+        leading = (start for start in starts(samples, demands, "pid") if start.gains.x[0, N] > 0)
+        origins += [descended(start).gains for start in islice(leading, 1)]
+    for gains, strength in product(origins, (0.0, 1.0) if samples.loops.size <= 2 else (0.0,)):
+        yield from_near(samples, demands, extended(gains, form, strength))
 
 
 def refined(rated: Rated) -> Rated:

@@ -13,27 +13,29 @@ from ... import cpu_budget
 from ...models import Complex, Real
 from .demands import Demands
 from .descent import Rated
-from .forms import KD, KI, KP, OFF, Form, LoopGains, N, upper_bounds
+from .forms import KD, KI, KP, OFF, ControllerForm, LoopGains, N, upper_bounds
 from .response import FADED, LOAD_SHARE, removed_poles
 from .samples import FOLLOWED, LoopSamples
 
 CROSSOVERS = 10.0 ** (np.arange(-12, 7) / 5)  # times the loop's own
 INTEGRAL_TIMES = (0.1, 0.5, 1.5, 4.0, 15.0)  # times 1 / crossover, as are the derivative times
-DERIVATIVE_TIMES = (0.05, 0.4, 1.0, 3.0)
-FILTER = 8.0
+# Each derivative time with its n. Below 1 that makes a lag, which keeps the loop clear of a resonance.
+DERIVATIVES = ((0.05, 8.0), (0.4, 8.0), (1.0, 8.0), (3.0, 8.0), (0.04, 0.11), (0.15, 0.11))
 DETUNINGS = tuple(itertools.product((1.0, 1.5, 2.5, 5.0), (1.0, 2.5)))
 APART = 1.5  # the distance, in logarithms of the gains, at which another start may lead elsewhere
 
 
-def starts(samples: LoopSamples, demands: Demands, form: Form, count: int) -> list[Rated]:
-    """At most `count` different ones for "pi" or "pid", the most promising first."""
+def starts(samples: LoopSamples, demands: Demands, form: ControllerForm) -> Iterator[Rated]:
+    """Different ones for "pi" or "pid", the most promising first."""
+    if samples.loops.size > 1:
+        return iter(_for_several(samples, demands, form))
+    signs, x = _ranked(samples, demands, form, samples.p[samples.path, 0, 0], 0)
+    options = (Rated(samples, demands, LoopGains(form, signs[[k]], x[[k]])) for k in _apart(x))
+    return (rated for rated in options if rated.usable)
+
+
+def _for_several(samples: LoopSamples, demands: Demands, form: ControllerForm) -> list[Rated]:
     loops = samples.loops
-    if loops.size == 1:
-        ranked = _ranked(samples, demands, form, samples.p[samples.path, 0, 0], 0)
-        tunings = (
-            Rated(samples, demands, LoopGains(form, sign[None], x[None])) for sign, x in _apart(ranked)
-        )
-        return [rated for rated in itertools.islice(tunings, count) if rated.usable]
     fastest_first = list(
         np.argsort(-np.round(np.log(loops.crossovers / loops.crossovers[0]), 6), stable=True)
     )
@@ -42,7 +44,7 @@ def starts(samples: LoopSamples, demands: Demands, form: Form, count: int) -> li
         if gains := _in_turn(samples, demands, form, order):
             options = (Rated(samples, demands, gains.detuned(*by)) for by in DETUNINGS)
             found.append(min(options, key=_rank))
-    return sorted((rated for rated in found if rated.usable), key=_rank)[:count]
+    return sorted((rated for rated in found if rated.usable), key=_rank)
 
 
 def _rank(rated: Rated) -> float:
@@ -50,7 +52,9 @@ def _rank(rated: Rated) -> float:
     return round(rated.merit, 8)
 
 
-def _in_turn(samples: LoopSamples, demands: Demands, form: Form, order: list[int]) -> LoopGains | None:
+def _in_turn(
+    samples: LoopSamples, demands: Demands, form: ControllerForm, order: list[int]
+) -> LoopGains | None:
     p, chosen = samples.p[samples.path], {}
     for loop in order:
         signs, x = _ranked(samples, demands, form, p[:, loop, loop], loop)
@@ -65,7 +69,7 @@ def _in_turn(samples: LoopSamples, demands: Demands, form: Form, order: list[int
 
 
 def _ranked(
-    samples: LoopSamples, demands: Demands, form: Form, plant: Complex, loop: int
+    samples: LoopSamples, demands: Demands, form: ControllerForm, plant: Complex, loop: int
 ) -> tuple[Real, Real]:
     """The signs and numbers of the candidates for a loop that sees `plant`, the best first."""
     cpu_budget.check()
@@ -91,17 +95,17 @@ def _ranked(
     return signs[best][order], x[best][order]
 
 
-def _candidates(form: Form, z: Complex, sizes: Real, frequencies: Real) -> tuple[Real, Complex]:
+def _candidates(form: ControllerForm, z: Complex, sizes: Real, frequencies: Real) -> tuple[Real, Complex]:
     """The numbers and the responses of controllers that give the loop a gain of 1 at each crossover."""
-    shapes = itertools.product(CROSSOVERS, INTEGRAL_TIMES, DERIVATIVE_TIMES if form == "pid" else (0.0,))
-    w, ti, td = np.array([(w, i / w, d / w) for w, i, d in shapes if i >= d]).T[:, :, None]
+    shapes = itertools.product(CROSSOVERS, INTEGRAL_TIMES, DERIVATIVES if form == "pid" else [(0.0, 1.0)])
+    w, ti, td, n = np.array([(w, i / w, d / w, n) for w, i, (d, n) in shapes if i >= d]).T[:, :, None]
 
     def shape(at: Complex) -> Complex:
-        return (1 + (1 / ti) * (1 / at) + td * at) / (1 + td / FILTER * at)
+        return (1 + (1 / ti) * (1 / at) + td * at) / (1 + td / n * at)
 
     kp = 1 / np.abs(np.interp(w, frequencies, sizes) * shape(1j * w))
     x = np.tile([0.0, 0.0, 0.0, 0.0, 1.0, 1.0, OFF, OFF], (len(kp), 1))
-    x[:, [KP, KI, KD]], x[:, N] = np.log(np.hstack([kp, kp / ti, kp * td])), np.log(FILTER)
+    x[:, [KP, KI, KD, N]] = np.log(np.hstack([kp, kp / ti, kp * td, n]))
     return x, kp * shape(z)
 
 
@@ -116,11 +120,13 @@ def _limits(samples: LoopSamples, demands: Demands, loop: int) -> tuple[float, R
     return peak_s, effort.limit / np.linalg.norm(column * per_unit, axis=1)
 
 
-def _apart(ranked: tuple[Real, Real]) -> Iterator[tuple[Real, Real]]:
-    """The best candidate, then the best of those unlike it, and so on."""
-    signs, x = ranked
-    while len(x):
-        yield signs[0], x[0]
-        gains = np.nan_to_num(x[:, [KP, KI, KD]], neginf=0.0)
-        unlike = np.linalg.norm(gains - gains[0], axis=1) > APART
-        signs, x = signs[unlike], x[unlike]
+def _apart(x: Real) -> Iterator[int]:
+    """The best candidate, the best that leads where it lags or the reverse, then ever less similar ones."""
+    gains, left = np.nan_to_num(x[:, [KP, KI, KD]], neginf=0.0), np.arange(len(x))
+    for count in itertools.count():
+        if not left.size:
+            return
+        yield (best := left[0])
+        left = left[np.linalg.norm(gains[left] - gains[best], axis=1) > APART * (1 + count / 2)]
+        if not count:
+            yield from np.flatnonzero(x[:, N] != x[best, N])[:1]

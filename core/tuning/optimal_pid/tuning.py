@@ -29,7 +29,7 @@ GOALS: tuple[Goal, ...] = get_args(Goal)
 
 
 @dataclass(frozen=True, repr=False)
-class Tuning(Summarized):
+class PidTuning(Summarized):
     """One PID for each loop, in u = reference r - controller y. `tune` describes the fields."""
 
     controller: TransferMatrix
@@ -63,7 +63,7 @@ def tune(
     peak_CS: float | None = None,
     *,
     robustness: float = 0.5,
-) -> Tuning:
+) -> PidTuning:
     """Tune one PI or PID for each loop, for the least IAE within a robustness and a noise gain.
 
     Each loop gets (kp + ki/s^lam + kd s^mu) / (Tf s^mu + 1), on the recommended pairing. All loops are tuned
@@ -86,7 +86,7 @@ def tune(
 
     Returns
     -------
-    Tuning
+    PidTuning
         `controller` is the feedback part and `reference` the set-point part, in u = reference r -
         controller y. `pids` holds each loop's numbers and set-point weights, and `pairing` each output's
         input. `peak_S` and `peak_CS` are the peaks reached. `setpoint_iae` and `load_iae` are summed over
@@ -107,10 +107,9 @@ def tune(
     loops = Loops(plant, decouple(plant, "none", pairing=recommended_pairing(plant)))
     pids = tune_loops(loops, form, goal, robustness, peak_S=peak_S, peak_CS=peak_CS)
     controller, reference = whole(loops, pids), loops.whole([pid.reference for pid in pids])
-    with np.errstate(all="ignore"):
-        found = measured(scaled(loops), controller)
+    found = measured(scaled(loops), controller)
     figures = found.peak_S, found.peak_CS, found.setpoint_iae, found.load_iae
-    return Tuning(controller, reference, pids, loops.decoupler.pairing, *figures)
+    return PidTuning(controller, reference, pids, loops.decoupler.pairing, *figures)
 
 
 def tune_loops(
