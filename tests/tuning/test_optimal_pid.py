@@ -274,8 +274,7 @@ def test_a_decoupler_that_hides_an_unstable_pole_is_refused():
         tune_loops(behind("[1/(s-1), 0.5/(s+1); 0.2/(s+2), exp(-s)/(s+1)]", "ideal"))
 
 
-def test_the_example_and_the_printed_result(monkeypatch):
-    monkeypatch.setattr(core, "tune", tune, raising=False)
+def test_the_example_and_the_printed_result():
     example = doctest.DocTestParser().get_doctest(tune.__doc__, {"core": core}, "tune", "", 0)
     result = doctest.DocTestRunner().run(example)
     assert result.failed == 0 < result.attempted
