@@ -157,7 +157,7 @@ def test_the_controller_follows_a_change_of_units(seed, text):
         np.testing.assert_allclose(b(s / time) * y / u[:, None], a(s), rtol=1e-3)
 
 
-@pytest.mark.parametrize("text", ["exp(-s)/(100*s+1)", "1/(s+1)", "1/(s+1)^4", WOOD_BERRY])
+@pytest.mark.parametrize("text", ["exp(-s)/(100*s+1)", "1/(s+1)", "1/(s+1)^4", "1/(s^0.3+1)", WOOD_BERRY])
 def test_the_slider_is_smooth_and_monotonic_in_any_order_of_calls(text):
     loops, positions = behind(text), np.linspace(0, 1, 11)
     upwards = [tune_loops(loops, robustness=position) for position in positions]
@@ -279,3 +279,7 @@ def test_the_example_and_the_printed_result():
     result = doctest.DocTestRunner().run(example)
     assert result.failed == 0 < result.attempted
     assert re.search(r"y2 with u2 +kp -0\.\d+, ti ", repr(tune(core.parse(WOOD_BERRY))))
+
+
+def test_a_notch_does_not_license_a_huge_gain():
+    assert tune(core.parse("(s^2+1)/(s+1)^3")).peak_CS < 100

@@ -58,7 +58,7 @@ class Demands:
     bounds: tuple[PeakBound, ...]
     prices: tuple[float, float, float] = (BINDING, BINDING, 0.0)
     most_filter: float = np.inf  # the largest n
-    most_gain: float = 8.0  # of kp and ki for a loop without lag, whose speed no peak limits
+    most_gain: float = 8.0  # see `upper_bounds`
 
 
 class PeakSizes:

@@ -25,6 +25,7 @@ FREE: dict[ControllerForm, list[int]] = {
     "fopid": [KP, KI, KD, N, LAM, MU],
 }
 EXTENDS: dict[ControllerForm, ControllerForm] = {"fopi": "pi", "fopid": "pid", "pidd": "pid"}
+LITTLE_LAG = 0.7  # the order at which a plant's gain falls off
 OFF = -math.inf
 # An integral order below 1 leaves an error that fades like t^-lam, whose integral is infinite.
 # q at most 4 gives the second-order filter a damping ratio of at least 0.25.
@@ -122,12 +123,17 @@ def _second_derivative(x: Real, unit: float, crossover: float) -> Expr:
 
 
 def upper_bounds(loops: ScaledLoops, most_filter: float, most_gain: float) -> Real:
-    """Of `x`. `most_gain` holds for the loops without lag, in multiples of the gain that they need."""
+    """Of `x`. A loop with hardly any lag could be made ever faster within any peaks, so its gains are held.
+
+    kp and kd may be `most_gain` times what the loop needs, and so may ki where there is no lag.
+    Its limit rises with the order, and at LITTLE_LAG suits the crossover that such a kp gives.
+    """
     upper = np.tile(UPPER, (loops.size, 1))
     upper[:, N] = min(UPPER[N], math.log(most_filter))
     needed = np.maximum(loops.needed_gains / np.linalg.norm(loops.coarse.d[0], axis=0), 1)
-    ceilings = np.log(most_gain * needed)[loops.lagless, None]
-    upper[np.ix_(np.flatnonzero(loops.lagless), np.array([KP, KI, KD]))] = ceilings
+    for k in np.flatnonzero((loops.lag_orders < LITTLE_LAG) & (loops.dead_times == 0)):
+        upper[k, [KP, KI, KD]] = math.log(most_gain * needed[k])
+        upper[k, KI] += loops.lag_orders[k] / LITTLE_LAG**2 * math.log(most_gain)
     return upper
 
 

@@ -52,7 +52,7 @@ class ScaledLoops:
         self.crossovers = np.array([found.frequency for found in reaches])
         self.units = np.array([1 / found.gain for found in reaches])
         self.dead_times = np.array([max(element.delay, 0.0) for element in loops.elements.values()])
-        self.lagless = np.array([relative_order(element) <= 0 for element in loops.elements.values()])
+        self.lag_orders = np.array([max(relative_order(element), 0) for element in loops.elements.values()])
         self.band = sampling.band(self.plant)
         slowest = min(found.frequency for found in self.scales.reaches.values())
         self.horizon = max(HORIZON / slowest, SLOWEST_LAGS / self.band[0])

@@ -17,6 +17,7 @@ LEAST_DROP = math.radians(30)  # or, where it lags more from the start, this muc
 PID_DROP = math.radians(90)  # a PID loop crosses over at about a third of where it lags this much more
 MOST_LEAD = 10.0  # but is not asked to be more than this much faster than the PI loop
 OFF_AXIS = 0.02 + 1j  # clear of a pole or a zero on the imaginary axis
+AROUND = np.array([0.7, 1.0, 1.4])  # the middle gain of these passes over a notch or a resonance
 BALANCING_ROUNDS = 10
 
 
@@ -48,7 +49,7 @@ def reach(element: Expr, may_be_unstable: bool) -> Reach:
     frequency = with_pi[0] if with_pi.size else high
     if with_pid.size:
         frequency = np.clip(with_pid[0], frequency, MOST_LEAD * frequency)
-    gain = abs(element.undelayed()([OFF_AXIS * frequency])[0])
+    gain = np.median(np.abs(element.undelayed()(OFF_AXIS * frequency * AROUND)))
     return Reach(float(frequency), float(min(gain, abs(coefficient)) if order == 0 else gain))
 
 

@@ -87,7 +87,9 @@ def demands_at(
             request.goal, tuple(bounds), (price, at(PRICE) / 4, OVERSHOOT_PRICE), MOST_FILTER, at(NOISE_GAIN)
         )
     bounds.append(PeakBound("CS", request.peak_CS * (1 - MARGIN), plain=True))
-    return Demands(request.goal, tuple(bounds), (price, BINDING, OVERSHOOT_PRICE))
+    needed = request.loops.needed_gains * request.loops.scales.factors.max(axis=1)
+    most_gain = max(NOISE_GAIN[MIDDLE], request.peak_CS / float(needed.min()))
+    return Demands(request.goal, tuple(bounds), (price, BINDING, OVERSHOOT_PRICE), most_gain=most_gain)
 
 
 def tuned(request: Request, robustness: float) -> Rated:
