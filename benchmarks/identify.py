@@ -1,6 +1,6 @@
-"""Identification: speed against SciPy over pymittagleffler, growth with the record, and interval coverage.
+"""Identification: speed and its growth, interval coverage, false verdicts and the automatic choice.
 
-python -m benchmarks.identify [speed] [growth] [coverage] [--records FOLDER]
+python -m benchmarks.identify [speed] [growth] [coverage] [verdicts] [forms] [--records FOLDER]
 
 FOLDER holds measured records and a records.json that gives their columns. Times are processor seconds.
 """
@@ -23,6 +23,14 @@ from core.records import read_record
 
 PLANT = parse("1.5*exp(-3.3*s)/(7.3*s^0.8+1)")
 TRUTH = {"gain": 1.5, "time_constant": 7.3, "order": 0.8, "dead_time": 3.3}
+FORM_PLANTS = (
+    "2*exp(-3*s)/(10*s+1)",
+    "exp(-2*s)/(25*s^2+2.5*s+1)",
+    "2*(1-6*s)*exp(-s)/((10*s+1)*(3*s+1))",
+    "0.1*exp(-s)/(s*(6*s+1))",
+    "2*exp(-s)/(3*s+1)^5",
+    "2*exp(-2*s)/(4*s^0.6+1)",
+)
 PAIR = parse("[2*exp(-3*s)/(8*s^0.7+1), exp(-6*s)/(15*s^0.9+1); -exp(-s)/(20*s^1.2+1), 3*exp(-2*s)/(5*s+1)]")
 
 
@@ -131,8 +139,42 @@ def coverage(_, runs=300):
             )
 
 
+def ordinary_test(seed):
+    """A simulated step or PRBS test on a random ordinary plant of order 1 to 4."""
+    rng = np.random.default_rng(seed)
+    lags = 10 * 10 ** -np.sort(np.append(0, rng.uniform(0, 1.2, rng.integers(4))))
+    below = [f"({lag}*s+1)" for lag in lags]
+    if len(lags) > 1 and rng.random() < 0.3:
+        below[:2] = [f"({lags[1] ** 2}*s^2+{rng.uniform(0.4, 1.8) * lags[1]}*s+1)"]
+    zero = rng.uniform(-8, 15) * (len(lags) > 1 and rng.random() < 0.4)
+    plant = parse(f"({zero}*s+1)*exp(-{rng.uniform(0, 4)}*s)/({'*'.join(below)})")
+    t = np.arange(400) * 0.3
+    u = np.vstack([np.zeros((20, 1)), prbs(380, 1, 15) if seed % 2 else np.ones((380, 1))])
+    y, pole = respond(plant, t, u)[:, 0], (0, 0.9, 0.97)[seed % 3]
+    noise = lfilter([np.sqrt(1 - pole**2)], [1, -pole], rng.standard_normal(900))[500:]
+    return t, u, y + 10 ** rng.uniform(-2.7, -1.5) * np.ptp(y) * noise
+
+
+def verdicts(_, runs=150):
+    print("| Noise | Records | Called fractional |\n|---|---|---|")
+    called = np.array([identify(*ordinary_test(seed), form="auto").fractional[0] for seed in range(runs)])
+    for k, noise in enumerate(("white", "pole 0.9", "pole 0.97")):
+        print(f"| {noise} | {len(called[k::3])} | {called[k::3].sum()} |")
+
+
+def forms(_):
+    """The automatic choice on 10,000 rows of PRBS that do not start at rest."""
+    print("| Plant | Time (s) | Times the default fit | Largest error of G(jω) |\n|---|---|---|---|")
+    t, u, s = np.arange(10_000) * 0.25, prbs(10_000, 1, 12), 1j * np.geomspace(0.01, 0.5, 40)
+    for text in FORM_PLANTS:
+        data = t, u + 3, respond(parse(text), t, u, 0.01)
+        (plain, _), (seconds, fit) = timed(identify, *data), timed(identify, *data, None, "auto")
+        error = np.abs(fit.plant(s) / parse(text)(s) - 1).max()
+        print(f"| {text} | {seconds:.1f} | {seconds / plain:.1f} | {100 * error:.1f} % |", flush=True)
+
+
 if __name__ == "__main__":
-    parts = {"speed": speed, "growth": growth, "coverage": coverage}
+    parts = {"speed": speed, "growth": growth, "coverage": coverage, "verdicts": verdicts, "forms": forms}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--records", type=Path)

@@ -3,7 +3,7 @@
 from .decoupling import decouple
 from .errors import InputError
 from .export import export
-from .identification import identify
+from .identification import identify, identify_frequency
 from .interaction import rga
 from .models import feedback, model, parse
 from .records import read_record
@@ -21,6 +21,7 @@ __all__ = [
     "export",
     "feedback",
     "identify",
+    "identify_frequency",
     "margins",
     "model",
     "optimize",

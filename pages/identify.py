@@ -1,7 +1,7 @@
 """/identify: from a measured or simulated test to a model."""
 
 from components import widgets
-from components.identify import plots, side, tables
+from components.identify import plots, side, spectrum_plots, tables
 from components.page import Page, workbench
 
 page = Page(
@@ -21,9 +21,15 @@ page = Page(
         ],
         [
             tables.verdict,
-            widgets.tabs({"Fit": [plots.overlay, plots.tail], "Residuals": [plots.residuals]}),
+            widgets.tabs(
+                {
+                    "Fit": [plots.overlay, plots.tail, spectrum_plots.bode, spectrum_plots.nyquist],
+                    "Residuals": [plots.residuals, spectrum_plots.errors],
+                }
+            ),
             tables.methods,
             tables.parameters,
+            tables.forms,
             tables.preview,
             tables.column,
         ],

@@ -6,22 +6,22 @@ from typing import Any
 import numpy as np
 
 from core import InputError
-from core.identification import METHODS, Construction, Fit
+from core.identification import Construction, Fit
 from core.study import Study
 
 from ..blocks import Explanation
 from ..figures import Figure, colors
 from ..figures.figure import plain
 from ..views import plot
-from . import actions, work
+from . import actions, sourcing, work
 
 _DASHES = ("solid", "dash", "dot")
 
 
-def _drawable(study: Study) -> tuple[work.SourcedTest, dict[str, Fit]] | None:
+def _drawable(study: Study) -> tuple[sourcing.SourcedTest, dict[str, Fit]] | None:
     """The test and the fits that exist. The verdict, not each plot, says why there are none."""
     try:
-        return work.sourced_test(study), {
+        return sourcing.sourced_test(study), {
             key: fit for key, fit in work.fits(study).items() if isinstance(fit, Fit)
         }
     except InputError:
@@ -32,7 +32,7 @@ def _style(index: int) -> dict[str, Any]:
     return {"color": colors.series(index), "dash": _DASHES[(index > 0) + (index > 5)]}
 
 
-def _mark_validation(figure: Figure, source: work.SourcedTest, fits: dict[str, Fit]) -> None:
+def _mark_validation(figure: Figure, source: sourcing.SourcedTest, fits: dict[str, Fit]) -> None:
     t = source.test.t
     rows = min((fit.fit_rows for fit in fits.values()), default=len(t))
     for row in range(figure.rows if rows < len(t) else 0):
@@ -45,7 +45,8 @@ def _mark_validation(figure: Figure, source: work.SourcedTest, fits: dict[str, F
     reads=work.FITS,
     on_select=actions.crop.bind(),
     explanation=Explanation(
-        "Each output is modelled as its level at rest plus one element for each input. The fitted methods "
+        "Each output is modelled as its level at rest plus one element for each input, such as this lag. "
+        "The automatic method tries several forms and takes the simplest that fits. The fitted methods "
         "drive the model with the recorded inputs alone and minimise its distance from the data. The others "
         "read the times $t_x$ at which a step response passes given shares $x$ of its change.\n\n"
         "An order $\\alpha$ below 1 starts quickly and then creeps; above 1 it starts slowly and overshoots. "
@@ -69,8 +70,8 @@ def overlay(study: Study) -> Figure | None:
             figure.points(test.t[known], y[known], data, (i, 0), color=colors.MEASURED, size=5)
         else:
             figure.line(test.t[known], y[known], data, (i, 0), color=colors.MEASURED, width=1.3)
-        for index, (method, fit) in enumerate(fits.items()):
-            figure.line(test.t, fit.fitted[:, i], METHODS[method], (i, 0), width=2, **_style(index))
+        for index, fit in enumerate(fits.values()):
+            figure.line(test.t, fit.fitted[:, i], fit.title, (i, 0), width=2, **_style(index))
         if made := next((fit.constructions[i] for fit in fits.values() if fit.constructions[i]), None):
             _draw_construction(figure, made, i)
     before = next(iter(fits.values())).u_before if fits else test.u_before
@@ -124,7 +125,7 @@ def _draw_construction(figure: Figure, made: Construction, row: int) -> None:
 def tail(study: Study) -> Figure | None:
     if not _drawable(study) or not (tails := work.tails(study)):
         return None
-    source = work.sourced_test(study)
+    source = sourcing.sourced_test(study)
     x = source.time_label.replace("Time", "Time since the step", 1)
     figure = Figure(x=x, y="Gap to the final value", log_x=True, log_y=True, height=340)
     for i, found in tails.items():
@@ -159,8 +160,8 @@ def residuals(study: Study) -> Figure | None:
     for i, y in enumerate(source.test.y.T):
         known = ~np.isnan(y)
         figure.hline(0, at=(i, 0))
-        for index, (method, fit) in enumerate(fits.items()):
+        for index, fit in enumerate(fits.values()):
             error = (y - fit.fitted[:, i])[known]
-            figure.line(source.test.t[known], error, METHODS[method], (i, 0), width=1.2, **_style(index))
+            figure.line(source.test.t[known], error, fit.title, (i, 0), width=1.2, **_style(index))
     _mark_validation(figure, source, fits)
     return figure

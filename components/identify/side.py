@@ -3,13 +3,14 @@
 from typing import Any
 
 from core import InputError
-from core.identification import METHODS, PARAMETERS
+from core.identification import FROM_TAIL, METHODS, SRIVC_FORMS, TYPED, form_of
+from core.models import FORMS, PARAMETERS
 from core.study import Study
 
 from .. import widgets
 from ..server import files
 from ..views import controls, field
-from . import actions, work
+from . import actions, sourcing, spectrum, spectrum_side, typed_side, work
 
 _CLOCK_UNITS = {"s": "s", "ms": "ms", "us": "µs", "ns": "ns", "min": "min", "h": "h", "d": "days"}
 
@@ -24,7 +25,9 @@ def source(study: Study) -> list[Any]:
     signal = actions.choose_test.bind(section.test.signal, name="signal")
     return [
         widgets.upload("Upload a record", opener),
-        widgets.hint("CSV, text, xlsx or .mat. You can drop the file here."),
+        widgets.hint(
+            "A time test or a frequency response, as text, a workbook or .mat. You can drop it here."
+        ),
         widgets.select(
             actions.choose_test.bind(section.test.plant, name="plant"), "Or simulate a test on", plants
         ),
@@ -35,10 +38,10 @@ def source(study: Study) -> list[Any]:
     ]
 
 
-@controls("identify-columns", reads=(*work.RECORD, "identification.stretch"))
+@controls("identify-columns", reads=(*work.RECORD, "identification.stretch", "identification.spectrum"))
 def columns(study: Study) -> list[Any]:
     try:
-        sheet = work.sheet(study)
+        sheet = sourcing.sheet(study)
     except InputError:
         # The verdict gives the message. It may ask a question, so the answers are in plain sight.
         return (
@@ -46,8 +49,16 @@ def columns(study: Study) -> list[Any]:
             if study.identification.record and files.is_held(study.identification.record)
             else []
         )
+    domain = actions.choose_domain.bind("frequency" if sourcing.is_spectrum(study) else "time")
+    kinds = {"time": "A test in time", "frequency": "A frequency response"}
+    how = widgets.folded(
+        "How the file is read",
+        [widgets.select(domain, "Kind of data", kinds), *_reading(study, sheet.record.sheets)],
+    )
+    if sourcing.is_spectrum(study):
+        return [*spectrum_side.columns(study), how]
     stretch, roles, names = study.identification.stretch, sheet.roles, dict(enumerate(sheet.record.names))
-    unit = actions.choose_clock_unit.bind(work.clock_unit(study, sheet))
+    unit = actions.choose_clock_unit.bind(sourcing.clock_unit(study, sheet))
     time = actions.choose_columns.bind(roles.time, role="time")
     signals = {column: name for column, name in names.items() if column != roles.time}
     shown = [
@@ -78,7 +89,7 @@ def columns(study: Study) -> list[Any]:
     if levels:
         note = widgets.hint("If the record starts at a step, give the level that it stepped from.")
         shown.append(widgets.folded("Inputs before the record", [note, *levels]))
-    return [*shown, widgets.folded("How the file is read", _reading(study, sheet.record.sheets))]
+    return [*shown, how]
 
 
 def _reading(study: Study, sheets: tuple[str, ...] = ()) -> list[Any]:
@@ -101,13 +112,25 @@ def _reading(study: Study, sheets: tuple[str, ...] = ()) -> list[Any]:
 
 @controls(
     "identify-method",
-    reads=("identification.method", "identification.compare", "identification.construction"),
+    reads=(
+        *work.RECORD,
+        *(f"identification.{name}" for name in ("method", "compare", "construction", "fitting", "typed")),
+    ),
 )
 def method(study: Study) -> list[Any]:
     section = study.identification
-    shown = [widgets.select(field(study, "identification.method"), "Method", METHODS)]
-    used = {section.method, *section.compare}
-    if used & {"gude", "three-point"}:
+    chosen, options, used = section.method, METHODS, {section.method, *section.compare}
+    if sourcing.is_spectrum(study):
+        chosen, options = spectrum.method(study), spectrum.METHODS
+        used = {chosen}
+    shown = [widgets.select(actions.choose_method.bind(chosen), "Method", options)]
+    if TYPED in used:
+        shown.append(typed_side.editor(section.typed))
+    if "srivc" in used:
+        shown.append(
+            widgets.select(field(study, "identification.fitting.srivc_form"), "Form for SRIVC", SRIVC_FORMS)
+        )
+    if used & {*FROM_TAIL, "three-point"}:
         points = [
             widgets.number(field(study, f"identification.construction.{name}"), f"{name.title()} (%)")
             for name in ("low", "middle", "high")
@@ -117,19 +140,26 @@ def method(study: Study) -> list[Any]:
     return shown
 
 
-@controls("identify-compare", reads=("identification.compare",))
+@controls("identify-compare", reads=(*work.RECORD, "identification.compare"))
 def compare(study: Study) -> list[Any]:
+    if sourcing.is_spectrum(study):
+        return [widgets.hint("The automatic method compares the forms, in the table under the plots.")]
     return [widgets.checklist(field(study, "identification.compare"), "Also draw", METHODS)]
 
 
 @controls(
     "identify-fixed",
-    reads=(*work.TEST, "identification.fitting", "identification.fixing", "identification.method"),
+    reads=(*work.FIT, "identification.fixing"),
 )
 def fixed(study: Study) -> list[Any]:
     section = study.identification
+    if section.method == TYPED:
+        return typed_side.limits(section.typed)
+    if sourcing.is_spectrum(study):
+        return [widgets.hint(f"Choose the method “{METHODS[TYPED]}”. It starts from this fit.")]
+    form = FORMS[form_of(section.method, work.settings(section, section.method)) or "fractional"]
     try:
-        test = work.sourced_test(study).test
+        test = sourcing.sourced_test(study).test
         elements = {
             (i, j): f"{y} from {u}" for i, y in enumerate(test.outputs) for j, u in enumerate(test.inputs)
         }
@@ -139,13 +169,13 @@ def fixed(study: Study) -> list[Any]:
     values = {held.parameter: held.value for held in section.fitting.fixed if held.element == element}
     boxes = [
         widgets.number(
-            actions.fix.bind(values.get(name), parameter=name, element=element),  # type: ignore[call-overload]
-            symbol,
+            actions.fix.bind(values.get(name), parameter=name, element=element),
+            parameter.symbol,
             optional=True,
             placeholder="Free",
         )
-        for name, symbol in PARAMETERS.items()
-        if not name.endswith("2") or section.method == "two-term" or name in values
+        for name, parameter in PARAMETERS.items()
+        if name in form.parameters or name in values
     ]
     shown = [widgets.row(*boxes[k : k + 2]) for k in range(0, len(boxes), 2)]
     if len(elements) > 1:
@@ -154,7 +184,7 @@ def fixed(study: Study) -> list[Any]:
     return shown
 
 
-@controls("identify-stretch", reads=("identification.stretch", "identification.fitting"))
+@controls("identify-stretch", reads=(*work.RECORD, "identification.stretch", "identification.fitting"))
 def stretch(study: Study) -> list[Any]:
     ends = [
         widgets.number(
@@ -162,11 +192,15 @@ def stretch(study: Study) -> list[Any]:
         )
         for name, label in (("start", "From"), ("end", "To"))
     ]
+    if sourcing.is_spectrum(study):
+        return [widgets.row(*ends), widgets.hint("The band to fit, in the file's unit of frequency.")]
+    state = field(study, "identification.fitting.initial_state")
     share = field(study, "identification.fitting.validation")
     return [
         widgets.row(*ends),
-        widgets.hint("Or drag across the plot. Start where the plant is at rest."),
+        widgets.hint("Or drag across the plot."),
         widgets.number(share, "Kept for validation (%)", help="The end of the record, left out of the fit."),
+        widgets.switch(state, "Estimate the initial state", help="Where the record does not start at rest."),
     ]
 
 

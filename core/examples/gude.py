@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..identification import Settings, estimate, lag_through, paper_test
+from ..identification import Experiment, Settings, estimate, lag_through, paper_test
 from ..models import TransferMatrix, lag
 from ..models.catalogue import GUDE
 from ..simulation import step
@@ -15,10 +15,11 @@ from .example import Changes, Example, Published, Stop
 LEVELS = (0.1, 0.9)
 SIMULATION = "The paper's curves come from a Grünwald-Letnikov simulation; these are exact."
 FORMULAS = "The paper uses fitted formulas for the two points; here their equations are solved."
+INTEGRAL = "Tavakoli-Kakhki's equations were not available: this is an integral fit in that manner."
 
 
 @dataclass(frozen=True)
-class Printed:
+class PrintedTables:
     """The paper's tables for one process. `middle` is the asymmetrical three-point method's, in per cent."""
 
     name: str
@@ -29,13 +30,20 @@ class Printed:
     mse: str
     middle: int
     orders: str
+    rivals: tuple[tuple[str, float, float, float, str], ...]  # the method, its T, L and α, and its MSE
 
 
-P1 = Printed("P1", 3, 0.92, (2.029, 20.803), (5.81, 1.51), "8.14e−4", 55, "0.947, 0.939")
-P2 = Printed("P2", 2, 0.884, (2.345, 19.205), (4.44, 2.0), "2.91e−4", 65, "0.912, 0.879")
+_RIVALS_P1 = (("Tavakoli-Kakhki's", 6.30, 1.00, 0.92, "1.36e−3"), ("Guevara's", 5.63, 1.88, 0.926, "1.14e−3"))
+_RIVALS_P2 = (
+    ("Tavakoli-Kakhki's first", 5.00, 1.50, 0.85, "1.10e−3"),
+    ("Tavakoli-Kakhki's second", 5.00, 0.69, 0.85, "1.90e−3"),
+    ("Tavakoli-Kakhki's third", 4.48, 1.50, 0.85, "6.56e−4"),
+)
+P1 = PrintedTables("P1", 3, 0.92, (2.029, 20.803), (5.81, 1.51), "8.14e−4", 55, "0.947, 0.939", _RIVALS_P1)
+P2 = PrintedTables("P2", 2, 0.884, (2.345, 19.205), (4.44, 2.0), "2.91e−4", 65, "0.912, 0.879", _RIVALS_P2)
 
 
-def _figures(paper: Printed) -> Iterator[Published]:
+def _figures(paper: PrintedTables) -> Iterator[Published]:
     test, known = paper_test(paper.name), {"gain": paper.gain}
 
     def mse(time_constant: float, dead_time: float, order: float) -> float:
@@ -63,6 +71,9 @@ def _figures(paper: Printed) -> Iterator[Published]:
     yield Published(
         f"α from 10-50-90 % and 10-{paper.middle}-90 %", paper.orders, (order(50), order(paper.middle))
     )
+    for title, time_constant, dead_time, alpha, printed in paper.rivals:
+        yield Published(f"MSE of {title} model", printed, mse(time_constant, dead_time, alpha), SIMULATION)
+    yield from _rival_methods(paper, test)
     best = estimate(test)
     found = best.elements[0][0]
     optimum = found.gain, found.time_constant, found.dead_time, found.order
@@ -82,11 +93,34 @@ def _figures(paper: Printed) -> Iterator[Published]:
         )
 
 
+def _rival_methods(paper: PrintedTables, test: Experiment) -> Iterator[Published]:
+    """The two methods that the paper compares with, given the true gain as they were."""
+    _, time_constant, dead_time, order, _ = paper.rivals[0]
+    integral = estimate(test, "integral", Settings(fixed={"gain": paper.gain, "order": order}))
+    found = integral.elements[0][0]
+    yield Published(
+        f"Integral fit with α = {order}: T, L",
+        f"{time_constant:.2f}, {dead_time:.2f}",
+        (found.time_constant, found.dead_time),
+        INTEGRAL,
+    )
+    yield Published("Integral fit: MSE", None, float(integral.mse[0]))
+    absolute = estimate(test, "least-absolute", Settings(fixed={"gain": paper.gain}))
+    found, printed = absolute.elements[0][0], [row for row in paper.rivals if row[0] == "Guevara's"]
+    yield Published(
+        "Least absolute error, Guevara's criterion: T, L, α",
+        "{:.2f}, {:.2f}, {}".format(*printed[0][1:4]) if printed else None,
+        (found.time_constant, found.dead_time, found.order),
+        "The printed model is not the minimum of that criterion on this curve." * bool(printed),
+    )
+    yield Published("Least absolute error: MSE", None, float(absolute.mse[0]))
+
+
 def _fixed(**values: float) -> Changes:
     return {"identification.fitting.fixed": [{"parameter": key, "value": v} for key, v in values.items()]}
 
 
-def _test(paper: Printed) -> Changes:
+def _test(paper: PrintedTables) -> Changes:
     return {"identification.test": {"plant": paper.name, "noise": 0}, "identification.method": "gude"}
 
 
@@ -122,6 +156,13 @@ REACTION_P1 = Example(
             "Least squares uses every sample, and has less than half the error of the paper's model. "
             "The best first-order fit has over twice its error: see the table below, and the Residuals tab.",
             {"identification.method": "least-squares", "identification.compare": ("gude", "first-order")},
+        ),
+        Stop(
+            "/identify",
+            "Against the paper's rivals",
+            "Guevara's method is the least absolute error. Tavakoli-Kakhki's takes α from the tail as Gude's "
+            "does, and T and L from a fractional integral of the curve.",
+            {"identification.method": "gude", "identification.compare": ("least-absolute", "integral")},
         ),
     ),
     (

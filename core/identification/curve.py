@@ -10,10 +10,10 @@ from scipy.optimize import isotonic_regression
 
 from ..errors import InputError
 from .experiment import MIN_ROWS, Experiment
-from .held_input import Drive
-from .noise import Noise
-from .optimal import pose
-from .problem import Problem, Solution
+from .held_input import HeldInput
+from .noise import NoiseModel
+from .posing import pose
+from .problem import OutputError, Solution
 from .result import Settings, Tail
 from .samples import scatter
 from .search import FINE, Search
@@ -47,10 +47,10 @@ class ReactionCurve:
         test = whole.head(rows)
         step_time = float(test.t[moves[0]])
         step_size = float(np.median(test.u[moves[0] :, j]) - test.u_before[j])
-        problem, forms = pose(test, i, [j], Settings())
+        problem, spaces = pose(test, i, [j], Settings())
         search = Search(problem, least_squares, lambda: None)
-        rough = simplest(search, search.best(forms)) if np.ptp(problem.y) else None
-        if rough is None or not rough.forms or gain == 0 or step_size == 0:
+        rough = simplest(search, search.best(spaces)) if np.ptp(problem.y) else None
+        if rough is None or not rough.spaces or gain == 0 or step_size == 0:
             raise InputError(f"{name} does not respond to the step, so it has no reaction curve.")
 
         t, y, noise = problem.t - step_time, problem.y, scatter(problem.y)
@@ -143,24 +143,24 @@ class ReactionCurve:
         return slope, math.exp(min(300.0, np.log(gap).mean() + slope * np.log(t).mean())), error
 
 
-def _final_value(problem: Problem, rough: Solution, j: int, step_size: float) -> float:
+def _final_value(problem: OutputError, rough: Solution, j: int, step_size: float) -> float:
     """Where the curve is heading. A fractional response creeps, so its last sample falls short of that.
 
     The model is fitted again to ever later parts of the curve, where the power law holds best. Each new
     limit is taken if it explains that part clearly better than the fit before it does, and is near.
     """
-    best, drive = rough, problem.drives[j]
+    best, held = rough, problem.inputs[j]
     made = rough.responses[j] / rough.responses[j][-1]
     for level in (0.9, 0.97, 0.99):
         first = int(np.argmax(made > level))
         if len(made) - first < 30 or rough.element(j).order > 1.02:
             break
         t, y = problem.t[first:], problem.y[first:]
-        late = Problem(t, y, {j: Drive(drive.times, drive.sizes, t)}, np.ones(len(t)), problem.offset)
-        refit = least_squares(late, late.evaluate(best.forms, best.x), FINE)
+        late = OutputError(t, y, {j: HeldInput(held.times, held.sizes, t)}, np.ones(len(t)), problem.offset)
+        refit = least_squares(late, late.evaluate(best.spaces, best.x), FINE)
         before = replace(refit, residual=best.residual[-len(t) :])
         strayed = abs(refit.gains[j] / rough.gains[j] - 1) > 0.08 or refit.element(j).order > 1.02
-        if strayed or Noise.of(late, refit).evidence(refit, before) < ELEMENT_EVIDENCE:
+        if strayed or NoiseModel.of(late, refit).evidence(refit, before) < ELEMENT_EVIDENCE:
             break
         best = refit
     return best.offset + best.gains[j] * step_size

@@ -1,20 +1,25 @@
 """What a student should be told about a fit, in plain words."""
 
-import math
-
 import numpy as np
 
+from ..models import PARAMETERS
 from ..words import listed
-from .element import DEAD_TIME, LOG_SCALE, ORDER, ORDERS, Element
+from .element import FittedElement
 from .experiment import Experiment
 from .held_input import sample_time
-from .kernel import unit_step
-from .noise import Z95, Noise, standard_errors
+from .noise import NoiseModel, doubtful_parameters
 from .problem import Solution
 from .samples import despiked, scatter
-from .selection import ORDER_EVIDENCE, rise
+from .scores import POOR_R2, percent, scores
+from .space import LOG_SCALE, ORDER, ORDERS
 
 UNSETTLED = 0.15  # of the final change, still to come when the record ends
+_DEPENDENT = 0.05  # the least eigenvalue of the inputs' correlations; for two, a correlation of 0.95
+_LEAD_IN = 6  # rows before the first move, from which a drift can be told from noise
+_DRIFT, _MISSED = 0.1, 0.12  # shares of an output's range that stand out in a plot
+_FLAT = 0.003  # of an output's range: a change that a plot does not show
+_BEYOND_NOISE = 5  # standard deviations
+_UNSEEN_LAG = 0.3  # in samples: by the next one, 96 % of such a lag is over
 
 
 def label(test: Experiment, i: int, j: int) -> str:
@@ -34,7 +39,7 @@ def about_inputs(test: Experiment, moving: list[int]) -> list[str]:
     changes -= changes.mean(axis=0)
     changes /= np.linalg.norm(changes, axis=0)
     values, vectors = np.linalg.eigh(changes.T @ changes)
-    if values[0] < 0.05:
+    if values[0] < _DEPENDENT:
         names = [test.inputs[j] for j, share in zip(moving, vectors[:, 0], strict=True) if abs(share) > 0.2]
         warnings.append(
             f"{listed(names)} move together, so their effects cannot be told apart. "
@@ -45,22 +50,38 @@ def about_inputs(test: Experiment, moving: list[int]) -> list[str]:
 
 def moves_before_the_input(test: Experiment, moving: list[int]) -> list[int]:
     """The outputs that are already on their way when the first input changes."""
-    first = min(test.moves(j)[0] for j in moving)
-    found = []
-    for i, column in enumerate(test.y.T):
-        early = column[:first][~np.isnan(column[:first])]
-        if len(early) >= 6:
-            levels = [np.median(part) for part in np.array_split(early, min(6, len(early) // 3))]
-            if np.ptp(levels) > max(0.1 * (np.nanmax(column) - np.nanmin(column)), 5 * scatter(early)):
-                found.append(i)
-    return found
+    return [i for i in range(len(test.outputs)) if _drifts_at_first(test, i, moving)]
 
 
-def about_settling(test: Experiment, i: int, j: int, element: Element) -> list[str]:
-    if not element.gain:
+def starts_flat(test: Experiment, i: int, moving: list[int]) -> bool:
+    """Whether an output is seen at rest before the first input changes."""
+    early = _lead_in(test, i, moving)
+    if len(early) < _LEAD_IN:
+        return False
+    rows = np.linspace(-0.5, 0.5, len(early))
+    change, error = rows @ early / (rows @ rows), scatter(early) / np.linalg.norm(rows)
+    return bool(abs(change) <= max(_FLAT * (np.nanmax(test.y[:, i]) - np.nanmin(test.y[:, i])), 3 * error))
+
+
+def _lead_in(test: Experiment, i: int, moving: list[int]) -> np.ndarray:
+    early = test.y[: min(test.moves(j)[0] for j in moving), i]
+    return early[~np.isnan(early)]
+
+
+def _drifts_at_first(test: Experiment, i: int, moving: list[int]) -> bool:
+    early, column = _lead_in(test, i, moving), test.y[:, i]
+    if len(early) < _LEAD_IN:
+        return False
+    levels = [np.median(part) for part in np.array_split(early, min(6, len(early) // 3))]
+    least = max(_DRIFT * (np.nanmax(column) - np.nanmin(column)), _BEYOND_NOISE * scatter(early))
+    return bool(np.ptp(levels) > least)
+
+
+def about_settling(test: Experiment, i: int, j: int, element: FittedElement) -> list[str]:
+    if not element.gain or element.integrators:
         return []
     watched = test.t[~np.isnan(test.y[:, i])][-1] - test.t[test.moves(j)[0]] - element.dead_time
-    to_come = np.abs(1 - unit_step(watched * np.geomspace(1, 4, 60), element.terms)).max()
+    to_come = np.abs(1 - element.dynamics(watched * np.geomspace(1, 4, 60))).max()
     if to_come < UNSETTLED:
         return []
     return [
@@ -71,31 +92,23 @@ def about_settling(test: Experiment, i: int, j: int, element: Element) -> list[s
 
 
 def about_parameters(
-    test: Experiment, i: int, j: int, solution: Solution, noise: Noise, element: Element
-) -> list[str]:
-    if j not in solution.forms:
-        return []
-    form, x, errors = solution.forms[j], solution.x[j], standard_errors(solution, noise)
-    names = {LOG_SCALE: "time constant", DEAD_TIME: "dead time", ORDER: "order"}
-    slowest = max(tau for tau, _ in element.terms)
-    if slowest < 0.3 * sample_time(test.t) and LOG_SCALE in form.free and element.order > 0.6:
-        return [f"{label(test, i, j)} responds within one sample, so its lag cannot be seen. Sample faster."]
-    wide = {LOG_SCALE: math.log(2), DEAD_TIME: 0.5 * (slowest + element.dead_time), ORDER: 0.35}
-    vague = [name for index, name in names.items() if Z95 * errors.get((j, index), 0) > wide[index]]
-    low, high = element.intervals.get("gain", (0, 0))
-    vague = ["gain"] * (high - low > abs(element.gain)) + vague
-    lower, upper = form.bounds
-    pressed = [
-        name
-        for index, name in names.items()
-        if index in form.free
-        and (x[index] >= upper[index] or (x[index] <= lower[index] and index != DEAD_TIME))
-    ]
-    warnings, where = [], label(test, i, j)
+    test: Experiment, i: int, j: int, solution: Solution, noise: NoiseModel, element: FittedElement
+) -> tuple[list[str], tuple[str, ...]]:
+    """Warnings, and the parameters that they concern."""
+    space, x, where = solution.spaces[j], solution.x[j], label(test, i, j)
+    slowest = element.dynamics.slowest
+    lag_is_sought = LOG_SCALE in space.free or element.form == "dead-time"
+    if slowest < _UNSEEN_LAG * sample_time(test.t) and lag_is_sought and element.order > 0.6:
+        if element.integrators:
+            return [f"The lag of {where} is within one sample, so it cannot be seen."], ("time_constant",)
+        text = f"{where} responds within one sample, so its lag cannot be seen. Sample faster."
+        return [text], ("time_constant",)
+    vague, pressed = doubtful_parameters(solution, noise, j, float(np.ptp(test.t)))
+    warnings = []
     if vague:
-        remedy = "Use the one-term form" if form.two_term else "Use larger or longer steps"
+        remedy = "Use the one-term form" if element.form == "two-term" else "Use larger or longer steps"
         warnings.append(
-            f"The record does not determine the {listed(vague)} of {where}. {remedy}, or fix a value."
+            f"The record does not determine the {_titles(vague)} of {where}. {remedy}, or fix a value."
         )
     if pressed:
         reason = (
@@ -103,56 +116,40 @@ def about_parameters(
             "or record for longer."
             if x[ORDER] >= ORDERS[1]
             else "The record cannot place it, or this form does not suit the plant."
-            if form.orders == ORDERS
+            if space.orders == ORDERS
             else "Going beyond would lower the error a little, but the model would not be physical."
         )
-        warnings.append(f"The fit of {where} is at a bound on its {listed(pressed)}. {reason}")
-    return warnings
+        warnings.append(f"The fit of {where} is at a bound on its {_titles(pressed)}. {reason}")
+    return warnings, tuple(dict.fromkeys(vague + pressed))
 
 
-def about_error(name: str, y: np.ndarray, solution: Solution, wild: np.ndarray, robust: bool) -> list[str]:
-    residual = solution.residual
+def _titles(parameters: list[str]) -> str:
+    return listed([PARAMETERS[name].title for name in parameters])
+
+
+def about_error(test: Experiment, i: int, solution: Solution, wild: np.ndarray, robust: bool) -> list[str]:
+    name, y, residual = test.outputs[i], test.y[~np.isnan(test.y[:, i]), i], solution.residual
     if np.sum(residual[wild] ** 2) > 0.5 * np.sum(residual**2) > 1e-6 * y.var() and not robust:
         return [f"{name} has wild samples ({wild.sum()}) that pull on the fit. Try least absolute error."]
-    if not solution.forms:
+    if not solution.spaces:
         return [
             f"{name} does not respond to the input beyond its noise, so its model is zero. Check the columns."
         ]
-    explained = 1 - residual[~wild].var() / (y[~wild].var() + 1e-200)
-    if explained < 0.8:
+    return about_misfit(name, y, residual)
+
+
+def about_misfit(name: str, y: np.ndarray, residual: np.ndarray) -> list[str]:
+    explained = float(scores(y[:, None], (y - residual)[:, None])[1][0])
+    if explained < POOR_R2:
         return [
-            f"The model explains only {100 * max(explained, 0):.0f} % of the variation of {name}. "
-            "The rest is noise, "
-            "a disturbance, or behaviour that this form cannot follow."
+            f"The model explains only {percent(explained)} of the variation of {name} where it was fitted. "
+            "The rest is noise, a disturbance, or behaviour that this form cannot follow."
         ]
     miss = np.abs(despiked(residual)).max()
-    if miss > max(0.12 * np.ptp(despiked(y)), 5 * scatter(residual)):
+    if miss > max(_MISSED * np.ptp(despiked(y)), _BEYOND_NOISE * scatter(residual)):
         return [
             f"In places the model misses {name} by {100 * miss / np.ptp(y):.0f} % of its range. "
-            "See the residuals: "
-            "this form cannot follow an inverse response, a disturbance or a plant that is not linear."
+            "See the residuals: the cause may be a disturbance, a limit, a plant that is not linear, "
+            "or a form that cannot follow an inverse response."
         ]
     return []
-
-
-def order_verdict(
-    name: str, fractional: Solution, whole: Solution, noise: Noise, doubtful: bool
-) -> tuple[bool, str]:
-    """Whether free orders fit clearly better than whole ones. A `doubtful` fit proves nothing."""
-    saved = max(0.0, 1 - 1 / (1 + rise(fractional, whole)))
-    evidence, orders = noise.evidence(fractional, whole), sum(index >= ORDER for _, index in fractional.free)
-    rival = "orders of 1 and 2" if any(form.two_term for form in whole.forms.values()) else "α = 1"
-    if saved < 0.05 or evidence < 0.01:
-        return (
-            False,
-            f"The fractional order does not earn its place for {name}: "
-            f"the fit is about as good with {rival}.",
-        )
-    gain = f"the RMSE is {100 * saved:.0f} % lower than with {rival}"
-    if doubtful:
-        reason = "the record does not pin the model down"
-    elif evidence < ORDER_EVIDENCE + 2.5 * (orders - 1):
-        reason = "that could be chance, given how slowly the errors wander"
-    else:
-        return True, f"The fractional order earns its place for {name}: {gain}."
-    return False, f"The fractional order is not proven for {name}: {gain}, but {reason}."

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..input_bounds import MAX_RECORD_ROWS, MAX_SIZE
-from .held_input import Drive, sample_time
+from .held_input import HeldInput, sample_time
 from .samples import failed_readings
 
 MIN_ROWS = 8
@@ -87,8 +87,8 @@ class Experiment:
         moving = np.flatnonzero(np.abs(change) > 0.05 * np.abs(change).max())  # a ramp or a sine wave
         return np.arange(max(0, moving[0] - 1), len(change)) if len(moving) else moving
 
-    def drive(self, j: int, t: np.ndarray) -> Drive:
-        return Drive(*self.steps(j), t)
+    def held_input(self, j: int, t: np.ndarray) -> HeldInput:
+        return HeldInput(*self.steps(j), t)
 
     def head(self, rows: int) -> Self:
         return replace(self, t=self.t[:rows], u=self.u[:rows], y=self.y[:rows])

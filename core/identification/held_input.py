@@ -1,12 +1,12 @@
 """The response to an input that is held between samples: a sum of step responses."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import fft
 
-from .kernel import Terms, unit_step
 
-
-class Drive:
+class HeldInput:
     """Steps of `sizes` at `times`, watched at the rising times `t`.
 
     A few steps are summed directly. Many are convolved by FFT on an even grid, which is exact for evenly
@@ -31,8 +31,8 @@ class Drive:
                 return
         self._lags = t - self.times[:, None]
 
-    def response(self, terms: Terms, dead_time: float) -> np.ndarray:
-        steps = unit_step(self._lags - dead_time, terms)
+    def response(self, unit_step: Callable[[np.ndarray], np.ndarray], dead_time: float) -> np.ndarray:
+        steps = unit_step(self._lags - dead_time)
         if self._spectrum is None:
             return self.sizes @ steps
         on_grid = fft.irfft(fft.rfft(steps, self._size) * self._spectrum, self._size)[: len(steps)]

@@ -1,5 +1,6 @@
 """From a record to a test, and from separate tests to one plant."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -7,10 +8,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..input_bounds import MAX_SIZE
-from ..models import TransferMatrix
+from ..models import TransferMatrix, parse
 from ..records import SECONDS, Record, Roles
 from .experiment import Experiment
-from .result import Fit
 
 
 def measured_test(
@@ -49,14 +49,15 @@ def measured_test(
     return replace(test, notes=(*notes, *test.notes)), unit
 
 
-def in_time_unit(fit: Fit, unit: str, wanted: str) -> TransferMatrix:
-    """The fitted plant for another unit of time: T scales as time^α."""
+def in_time_unit(plant: TransferMatrix, unit: str, wanted: str) -> TransferMatrix:
+    """The plant for another unit of time: T scales as time^α."""
     if unit != wanted and not {unit, wanted} <= SECONDS.keys():
         raise InputError(
             f"The model's time is in “{wanted}” and this test's in “{unit}”. Make them the same."
         )
-    factor = 1.0 if unit == wanted else SECONDS[unit] / SECONDS[wanted]
-    return TransferMatrix([[element.stretched(factor).model for element in row] for row in fit.elements])
+    if unit == wanted:
+        return plant
+    return parse(re.sub(r"\bs\b", f"({SECONDS[unit] / SECONDS[wanted]!r}*s)", plant.text()))
 
 
 def with_column(plant: TransferMatrix, column: TransferMatrix, index: int) -> TransferMatrix:

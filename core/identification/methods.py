@@ -3,40 +3,50 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..models import FORMS
 from ..words import listed
 from . import diagnosis
+from .assembly import assembled
+from .closed_loop import about_feedback, inputs_under_feedback
 from .element import check_fixed
 from .experiment import MIN_ROWS, Experiment
-from .optimal import fit_output, level_before
+from .initial_state import from_cold, level_before
+from .optimal import AUTO, Procedure, fit_output
 from .reaction import TWO_POINT, read_output
-from .result import Fit, OutputFit, Progress, Settings
+from .result import Fit, Progress, Settings
+from .solvers import srivc
+from .typed_time import fit_typed
 
+TYPED = "typed"
+SRIVC_FORMS = {
+    name: form.title
+    for name, form in FORMS.items()
+    if "time_constant" in form.parameters and "lags" not in form.parameters and not form.is_fractional
+}
+
+# Least squares in each form. That of the fractional lag goes by the name of the method.
+_LEAST_SQUARES = {"least-squares" if name == "fractional" else name: name for name in FORMS}
 FITTED = {
+    AUTO: "Best form, chosen automatically",
     "least-squares": "Fractional, least squares",
     "least-absolute": "Fractional, least absolute error",
-    "two-term": "Two fractional terms",
+    "two-term": FORMS["two-term"].title,
     "first-order": "First order, least squares",
-    "srivc": "First order, SRIVC",
+    "srivc": "SRIVC",
 }
+FITTED |= {key: FORMS[name].title for key, name in _LEAST_SQUARES.items() if key not in FITTED}
+FITTED[TYPED] = "A model that you type"
 FROM_CURVE = {
     "gude": "Gude: tail and two points",
+    "integral": "Fractional, tail and integral",
     "three-point": "Fractional, three points",
     **{key: f"First order, {key.replace('-', '–')} %" for key in TWO_POINT},
 }
 METHODS = FITTED | FROM_CURVE
 
-
-def identify(t: ArrayLike, u: ArrayLike | None, y: ArrayLike, u_before: ArrayLike | None = None) -> Fit:
-    """Fit K exp(−L s)/(T s^α + 1) to every element, by least squares on the output error.
-
-    `u` and `y` are rows × signals, at the times `t`, which need not be evenly spaced. Inputs are held between
-    samples. The plant is at rest before the first row, with its inputs at `u_before`: by default their first
-    values, or zero if they never change. The result has `.plant`, `.rmse` (one per output) and `.warnings`.
-    """
-    return estimate(Experiment.of(t, u, y, u_before))
+_STARTS_PER_INPUT, _STARTS_PER_INPUT_IN_AUTO = 12, 30  # about half of a search, by which progress is reckoned
 
 
 def estimate(
@@ -47,32 +57,53 @@ def estimate(
 ) -> Fit:
     """Identify a model from a test by one of `METHODS`."""
     settings = settings or Settings()
-    if method not in METHODS:
-        raise InputError(f"There is no method called “{method}”. Choose from {', '.join(METHODS)}.")
-    for fixed in (settings.fixed, *settings.fixed_in.values()):
+    names = method, title_of(method, settings)
+    for fixed in (settings.fixed, *settings.fixed_in.values()) if method != TYPED else ():
         check_fixed(fixed)
     rows = _rows_to_fit(test, settings.validation)
     part = test.head(rows)
-    moving = [j for j in range(len(test.inputs)) if (part.t[part.moves(j)] < part.t[-2]).any()]
-    if not moving:
-        raise InputError(
-            "No input changes in the part that is fitted. Include a step, "
-            "or give the input's level before the record."
-        )
-    if method in FROM_CURVE and len(moving) > 1:
-        raise InputError(
-            "This method reads the response to one input. Crop to where only one moves, or use a fit."
-        )
-    part, warnings = _at_rest(part, moving, settings)
-    warnings += diagnosis.about_inputs(part, moving)
+    moving = _moving_inputs(part, method)
+    part, warnings = _levels_before(part, moving, method, settings)
+    test, under_feedback = replace(test, u_before=part.u_before), inputs_under_feedback(part)
+    warnings = about_feedback(part, under_feedback) + warnings + diagnosis.about_inputs(part, moving)
+    if method == TYPED:
+        return fit_typed(test, names, rows, settings, warnings, bool(under_feedback), progress)
     found = []
     for i, name in enumerate(test.outputs):
-        ticker = _Ticker(progress, i, len(test.outputs), 6 * len(moving), name)
         if method in FROM_CURVE:
             found.append(read_output(part, i, moving[0], method, settings))
-        else:
-            found.append(fit_output(part, i, moving, method, settings, ticker))
-    return _assemble(replace(test, u_before=part.u_before), method, rows, found, warnings)
+            continue
+        usual = len(moving) * (
+            _STARTS_PER_INPUT_IN_AUTO * min(2, len(moving)) if method == AUTO else _STARTS_PER_INPUT
+        )
+        how = replace(_procedure(method, settings), closed_loop=bool(under_feedback))
+        found.append(
+            fit_output(part, i, moving, how, settings, _Ticker(progress, i, len(test.outputs), usual, name))
+        )
+    return assembled(test, names, rows, found, warnings, bool(under_feedback))
+
+
+def title_of(method: str, settings: Settings) -> str:
+    if method not in METHODS:
+        raise InputError(f"There is no method called “{method}”. Choose from {', '.join(METHODS)}.")
+    if method != "srivc":
+        return METHODS[method]
+    if settings.srivc_form not in SRIVC_FORMS:
+        raise InputError(f"SRIVC cannot fit “{settings.srivc_form}”. Choose from {', '.join(SRIVC_FORMS)}.")
+    return f"{SRIVC_FORMS[settings.srivc_form]}, SRIVC"
+
+
+def form_of(method: str, settings: Settings) -> str | None:
+    """The form of a method's elements, unless that is chosen or typed."""
+    if method in (AUTO, TYPED):
+        return None
+    special = {"srivc": settings.srivc_form} | dict.fromkeys(TWO_POINT, "first-order")
+    return (_LEAST_SQUARES | special).get(method, "fractional")
+
+
+def _procedure(method: str, settings: Settings) -> Procedure:
+    how = Procedure(form_of(method, settings) or AUTO, robust=method == "least-absolute")
+    return replace(how, solver=srivc) if method == "srivc" else how
 
 
 class _Ticker:
@@ -98,13 +129,39 @@ def _rows_to_fit(test: Experiment, validation: float) -> int:
     return rows
 
 
-def _at_rest(test: Experiment, moving: list[int], settings: Settings) -> tuple[Experiment, list[str]]:
+def _moving_inputs(test: Experiment, method: str) -> list[int]:
+    moving = [j for j in range(len(test.inputs)) if (test.t[test.moves(j)] < test.t[-2]).any()]
+    if not moving:
+        raise InputError(
+            "No input changes in the part that is fitted. Include a step, "
+            "or give the input's level before the record."
+        )
+    if method in FROM_CURVE and len(moving) > 1:
+        raise InputError(
+            "This method reads the response to one input. Crop to where only one moves, or use a fit."
+        )
+    return moving
+
+
+def _levels_before(
+    test: Experiment, moving: list[int], method: str, settings: Settings
+) -> tuple[Experiment, list[str]]:
     """Deal with a record whose outputs move before its inputs do: it may start at a step."""
+    plain = Settings() if method == TYPED else settings
+    if settings.initial_state and method in FITTED:
+        flat = all(diagnosis.starts_flat(test, i, moving) for i in range(len(test.outputs)))
+        if flat or not (cold := from_cold(test, moving, plain)):
+            return test, []
+        names = listed([test.inputs[j] for j in np.flatnonzero(cold.u_before != test.u_before).tolist()])
+        return cold, [
+            f"The record does not start at rest. It fits a step in {names} from 0 at the first row, so "
+            "that is assumed. Give the true level before the record if you know it."
+        ]
     early = diagnosis.moves_before_the_input(test, moving)
     if not early:
         return test, []
     j, names = moving[0], listed([test.outputs[i] for i in early])
-    level = level_before(test, early[0], j, settings) if len(moving) == 1 and test.assumed[j] else None
+    level = level_before(test, early[0], j, plain) if len(moving) == 1 and test.assumed[j] else None
     if level is None:
         return test, [
             f"{names} already moves before any input does, so the plant was not at rest. Crop the start, or, "
@@ -116,47 +173,3 @@ def _at_rest(test: Experiment, moving: list[int], settings: Settings) -> tuple[E
         f"{names} already moves before {test.inputs[j]} does, so the record is taken to begin at a step from "
         f"about {level:.3g}. Give the true level if you know it."
     ]
-
-
-def _assemble(test: Experiment, method: str, rows: int, found: list[OutputFit], warnings: list[str]) -> Fit:
-    offsets = np.array([output.offset for output in found])
-    fitted = np.tile(offsets, (len(test.t), 1))
-    for j in range(len(test.inputs)):
-        drive = test.drive(j, test.t)
-        for i, element in enumerate(output.elements[j] for output in found):
-            if element.gain:
-                fitted[:, i] += element.gain * drive.response(element.terms, element.dead_time)
-    mse, r2 = _scores(test.y[:rows], fitted[:rows])
-    checked = (~np.isnan(test.y[rows:])).sum(axis=0).min() > 1
-    later_mse, later_r2 = _scores(test.y[rows:], fitted[rows:]) if checked else (None, None)
-    warnings = [*test.notes, *warnings, *(text for output in found for text in output.warnings)]
-    for i, name in enumerate(test.outputs):
-        if later_mse is not None and later_mse[i] > max(9 * mse[i], 0.0025 * np.nanvar(test.y[:, i])):
-            warnings.append(
-                f"The model predicts {name} poorly: "
-                f"the RMSE is {later_mse[i] ** 0.5:.3g} on the part kept for "
-                f"validation, against {mse[i] ** 0.5:.3g} on the part that was fitted."
-            )
-    return Fit(
-        method=method,
-        elements=tuple(output.elements for output in found),
-        offsets=offsets,
-        u_before=test.u_before,
-        fitted=fitted,
-        fit_rows=rows,
-        mse=mse,
-        r2=r2,
-        validation_mse=later_mse,
-        validation_r2=later_r2,
-        warnings=tuple(dict.fromkeys(warnings)),
-        earned=tuple(output.earned for output in found),
-        verdicts=tuple(output.verdict for output in found),
-        constructions=tuple(output.construction for output in found),
-    )
-
-
-def _scores(y: np.ndarray, fitted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mean squared error (Gude, equation 32) and the coefficient of determination (Ramzi, equation 5)."""
-    spread = np.nanvar(y, axis=0)
-    unexplained = np.divide(np.nanvar(y - fitted, axis=0), spread, out=np.ones(len(spread)), where=spread > 0)
-    return np.nanmean((y - fitted) ** 2, axis=0), 1 - unexplained

@@ -15,13 +15,16 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from .element import LOG_SCALE, LOG_SCALE2, ORDER, ORDER2, SEARCHED, Element
-from .problem import Problem, Solution, square
+from .element import FittedElement
+from .problem import OutputError, Solution, square
+from .space import DEAD_TIME, LAGS, LOG_SCALES, ORDER, ORDER2, SEARCHED, ZERO
 
 Z95 = 1.96
+# Half-widths of a 95 % interval at which a value says nothing: a factor of 2, or another kind of curve.
+_WIDE = dict.fromkeys(LOG_SCALES, math.log(2)) | {ORDER: 0.35, ZERO: 0.7, LAGS: 2.0}
 
 
-class Noise:
+class NoiseModel:
     """`covariance` is that of the parameters, in the order of the Jacobian's rows."""
 
     def __init__(self, jacobian: np.ndarray, residual: np.ndarray, floor: float) -> None:
@@ -41,7 +44,7 @@ class Noise:
         self.covariance = whiten.T @ np.tensordot(self.spectrum, grams[:, :-1, :-1], 1) @ whiten
 
     @classmethod
-    def of(cls, problem: Problem, solution: Solution, robust: bool = False) -> "Noise":
+    def of(cls, problem: OutputError, solution: Solution, robust: bool = False) -> "NoiseModel":
         """With `robust`, for least absolute error: sign(e) / (2 f(0)) takes the place of the residual e."""
         residual = solution.residual
         if robust:
@@ -86,40 +89,52 @@ def _steadied(matrices: np.ndarray) -> np.ndarray:
     return matrices * (1 + 1e-9 * np.eye(matrices.shape[-1]))
 
 
-def standard_errors(solution: Solution, noise: Noise) -> dict[tuple[int, int], float]:
-    """Of each searched parameter, by (input, index)."""
-    return dict(zip(solution.free, np.sqrt(np.abs(np.diag(noise.covariance))), strict=False))
+def doubtful_parameters(
+    solution: Solution, noise: NoiseModel, j: int, span: float
+) -> tuple[list[str], list[str]]:
+    """The parameters of element j whose intervals are too wide to mean anything, and those at a bound."""
+    space, x, element = solution.spaces[j], solution.x[j], with_intervals(solution, noise, j)
+    errors = dict(zip(solution.free, np.sqrt(np.abs(np.diag(noise.covariance))), strict=False))
+    # Either of two fractional terms can stand in for the other, so the first speaks for both.
+    judged = space.free if space.name != "two-term" else [k for k in space.free if k <= ORDER]
+    wide = _WIDE | {DEAD_TIME: 0.5 * ((element.dynamics.slowest or 0.1 * span) + element.dead_time)}
+    low, high = element.intervals.get("gain", (0, 0))
+    vague = ["gain"] * bool(high - low > abs(element.gain))
+    vague += [SEARCHED[k] for k in judged if Z95 * errors[j, k] > wide[k]]
+    lower, upper = space.bounds
+    return vague, [SEARCHED[k] for k in judged if x[k] >= upper[k] or (x[k] <= lower[k] and k != DEAD_TIME)]
 
 
-def with_intervals(solution: Solution, noise: Noise, j: int) -> Element:
+def with_intervals(solution: Solution, noise: NoiseModel, j: int) -> FittedElement:
     """Element j with 95 % intervals, by the delta method; those of T are taken on its logarithm."""
     element = solution.element(j)
-    if j not in solution.forms:
+    if j not in solution.spaces:
         return element
-    form, x, free = solution.forms[j], solution.x[j], solution.free
+    space, x, free = solution.spaces[j], solution.x[j], solution.free
 
-    def margin(gradient: dict[int, float]) -> float:
+    nudged = {index: space.element(x + 1e-7 * np.eye(len(x))[index], element.gain) for index in space.free}
+
+    def margin(name: str) -> float:
         vector = np.zeros(len(noise.covariance))
-        for index, slope in gradient.items():
-            if (j, index) in free:
-                vector[free.index((j, index))] = slope
+        for index, other in nudged.items():
+            vector[free.index((j, index))] = (getattr(other, name) - getattr(element, name)) / 1e-7
         return Z95 * math.sqrt(abs(vector @ noise.covariance @ vector))
 
     intervals = {}
-    if "gain" not in form.fixed:
-        row = len(free) + [k for k, other in solution.forms.items() if "gain" not in other.fixed].index(j)
+    if "gain" not in space.fixed:
+        row = len(free) + [k for k, other in solution.spaces.items() if "gain" not in other.fixed].index(j)
         half = Z95 * math.sqrt(abs(noise.covariance[row, row]))
         intervals["gain"] = (element.gain - half, element.gain + half)
-    for index in form.free:
+    for index in space.free:
         name = SEARCHED[index]
         value = getattr(element, name)
-        if order := {LOG_SCALE: ORDER, LOG_SCALE2: ORDER2}.get(index):
-            factor = math.exp(min(100.0, margin({index: x[order], order: x[index]})))
+        half = margin(name)
+        if index in LOG_SCALES:
+            factor = math.exp(min(100.0, half / value))
             intervals[name] = (value / factor, value * factor)
         else:
-            half = margin({index: 1.0})
             intervals[name] = (
-                max(0.0, value - half),
+                max(-math.inf if index == ZERO else 0.0, value - half),
                 min(2.0 if index in (ORDER, ORDER2) else math.inf, value + half),
             )
     return replace(element, intervals=intervals)

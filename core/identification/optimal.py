@@ -1,131 +1,168 @@
 """The methods that minimise the output error."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from . import diagnosis
-from .element import ORDER, ORDER2, Element, Form
+from .automatic import Outcome, choose_forms, fit_form, ordinary_rivals
+from .element import FittedElement
 from .experiment import Experiment
-from .held_input import Drive
-from .noise import Noise, with_intervals
-from .problem import Problem, Solution, regress
-from .result import OutputFit, Settings
+from .initial_state import fit_with_initial_state
+from .noise import NoiseModel, with_intervals
+from .posing import in_form, pose
+from .problem import OutputError, Solution, Solver
+from .ranking import FormRanking
+from .result import FormChoice, OutputFit, Settings
 from .samples import despiked, wild_samples
-from .search import FINE, Search, with_second_term
+from .search import FINE, Search
+from .seeds import with_second_term
 from .selection import simplest
-from .solvers import least_absolute, least_squares, srivc
+from .solvers import least_absolute, least_squares
+from .space import ORDER, ORDER2, SearchSpace
+
+AUTO = "auto"
+_UNPINNED = "the record does not pin the model down"
+_TIME_SCALES_TO_SHOW = (
+    4  # an order near 0 or 2 never quite settles, yet a few time scales are enough to show it
+)
+_ROWS_TO_CHOOSE_ON, _ROWS_FOR_RIVALS = 20_000, 2_500  # more rows would seldom change the outcome
+_SWAPPED_TERMS = [3, 1, 4, 0, 2]
 
 
-def pose(test: Experiment, i: int, moving: list[int], settings: Settings) -> tuple[Problem, dict[int, Form]]:
-    """The problem of output i, and the widest one-term form of each element that the record can show."""
-    known = ~np.isnan(test.y[:, i])
-    t = test.t[known]
-    fixed = {j: settings.fixed_for(i, j) for j in moving}
-    seen = [j for j in moving if test.t[test.moves(j)[0]] < t[-2] and fixed[j].get("gain") != 0]
-    problem = Problem(t, test.y[known, i], {j: test.drive(j, t) for j in seen}, np.ones(len(t)))
-    watched = {j: float(t[-1] - test.t[test.moves(j)[0]]) for j in seen}
-    shortest = {j: min(problem.sample_time, watched[j]) / 100 for j in seen}
-    return problem, {j: Form(fixed[j], (shortest[j], 300 * watched[j]), 0.97 * watched[j]) for j in seen}
+@dataclass(frozen=True)
+class Procedure:
+    """A form or `AUTO`, how it is solved, and whether the absolute error is minimised at the end."""
+
+    form: str
+    solver: Solver = least_squares
+    robust: bool = False
+    closed_loop: bool = False
 
 
 def fit_output(
-    test: Experiment, i: int, moving: list[int], method: str, settings: Settings, tick: Callable[[], None]
+    test: Experiment, i: int, moving: list[int], how: Procedure, settings: Settings, tick: Callable[[], None]
 ) -> OutputFit:
-    problem, forms = pose(test, i, moving, settings)
-    inputs = range(len(test.inputs))
-    if not forms or np.ptp(problem.y) == 0:
-        reason = "never changes" if forms else "has no element left to fit"
+    problem, spaces = pose(test, i, moving, settings)
+    if not spaces or np.ptp(problem.y) == 0:
+        reason = "never changes" if spaces else "has no element left to fit"
         warning = f"{test.outputs[i]} {reason}, so its model is zero."
-        return OutputFit(tuple(Element() for _ in inputs), float(problem.y.mean()), [warning])
+        return OutputFit(tuple(FittedElement() for _ in test.inputs), float(problem.y.mean()), [warning])
 
     measured, wild = problem.y, wild_samples(problem.y)
-    if method == "least-absolute":  # the search is by least squares, which they would lead astray
+    if how.robust:  # the search is by least squares, which they would lead astray
         problem = replace(problem, y=np.where(wild, despiked(measured), measured))
-    search = Search(problem, srivc if method == "srivc" else least_squares, tick)
-    best = integer = search.best({j: form.first_order() for j, form in forms.items()})
-    fractional = method not in ("first-order", "srivc")
-    if fractional:
-        best = search.best(forms, [integer.x])
-    best = simplest(search, best)
-    if method == "two-term" and best.forms:
-        two = {j: replace(forms[j], two_term=True) for j in best.forms}
-        best = _lower_order_first(
-            problem, search.best(two, [{j: with_second_term(best.x[j])[0] for j in two}])
-        )
-    problem, best = _held_at_rest(problem, best)
 
-    fitted, noise = best, Noise.of(problem, best)
-    rival = None
-    if fractional and any(index == ORDER for _, index in best.free):
-        whole = _with_whole_orders(search, integer) if method == "two-term" else integer
-        rival = least_squares(problem, problem.evaluate(whole.forms, whole.x), FINE)
-    robust, errors = method == "least-absolute" and bool(best.forms), noise
+    def fit(posed: OutputError) -> Outcome:
+        return _search(posed, spaces, how, tick)
+
+    if settings.initial_state:
+        flat = diagnosis.starts_flat(test, i, moving)
+        problem, outcome = fit_with_initial_state(problem, spaces, float(test.t[0]), flat, fit)
+    else:
+        outcome = fit(problem)
+    rankings = dict(outcome.rankings) if how.form == AUTO else _rivals(problem, outcome.best, tick)
+    problem, best = _held_at_rest(problem, outcome.best)
+    robust = how.robust and bool(best.spaces)
     if robust:
         problem = replace(problem, y=measured)
-        best = least_absolute(problem, problem.evaluate(best.forms, best.x, best), 1e-6)
-        errors = Noise.of(problem, best, robust=True)
-    elements = tuple(with_intervals(best, errors, j) for j in inputs)
-    warnings, doubtful = diagnosis.about_error(test.outputs[i], problem.y, best, wild, robust), False
-    for j in best.forms:
+        best = least_absolute(problem, problem.evaluate(best.spaces, best.x, best), 1e-6)
+    found = _described(test, i, problem, best, rankings, replace(how, robust=robust))
+    return replace(found, warnings=diagnosis.about_error(test, i, best, wild, robust) + found.warnings)
+
+
+def _search(
+    problem: OutputError, spaces: dict[int, SearchSpace], how: Procedure, tick: Callable[[], None]
+) -> Outcome:
+    if how.form == AUTO:
+        short = problem.abridged(_ROWS_TO_CHOOSE_ON)
+        outcome = choose_forms(Search(short, how.solver, tick), spaces, how.closed_loop)
+        whole = problem.evaluate(outcome.best.spaces, outcome.best.x)
+        return outcome if short is problem else replace(outcome, best=how.solver(problem, whole, FINE))
+    search = Search(problem, how.solver, tick)
+    if how.form not in ("first-order", "fractional", "two-term"):
+        return Outcome(simplest(search, fit_form(search, spaces, how.form)))
+    best = search.best(in_form(spaces, "first-order"))
+    if how.form != "first-order":
+        best = search.best(spaces, [best.x])
+    best = simplest(search, best)
+    if how.form == "two-term" and best.spaces:
+        two = {j: spaces[j].in_form("two-term") for j in best.spaces}
+        best = search.best(two, [{j: with_second_term(best.x[j])[0] for j in two}])
+        best = problem.evaluate(two, {j: _lower_order_first(two[j], x) for j, x in best.x.items()})
+    return Outcome(best)
+
+
+def _rivals(problem: OutputError, best: Solution, tick: Callable[[], None]) -> dict[int, FormRanking]:
+    """The ordinary forms against each element whose order was searched."""
+    searched = [j for j, index in best.free if index == ORDER]
+    if not searched:
+        return {}
+    search = Search(problem.abridged(_ROWS_FOR_RIVALS), least_squares, tick)
+    if search.problem is not problem:
+        best = least_squares(search.problem, search.problem.evaluate(best.spaces, best.x), FINE)
+    return {j: ordinary_rivals(search, best, j) for j in searched}
+
+
+def _described(
+    test: Experiment,
+    i: int,
+    problem: OutputError,
+    best: Solution,
+    rankings: dict[int, FormRanking],
+    how: Procedure,
+) -> OutputFit:
+    """The solution with its intervals, its warnings and the verdict on fractional orders."""
+    noise = NoiseModel.of(problem, best, how.robust)
+    elements = [with_intervals(best, noise, j) for j in range(len(test.inputs))]
+    warnings, doubt = [], "the test was made in closed loop" * how.closed_loop
+    for j in best.spaces:
         unsettled = diagnosis.about_settling(test, i, j, elements[j])
-        unsure = diagnosis.about_parameters(test, i, j, best, errors, elements[j])
+        unsure, undetermined = diagnosis.about_parameters(test, i, j, best, noise, elements[j])
+        elements[j] = replace(elements[j], undetermined=undetermined)
         warnings += unsettled + unsure
-        # An order near 0 or 2 never quite settles, yet a few time scales are enough to show it.
-        brief = problem.t[-1] - test.t[test.moves(j)[0]] < 4 * elements[j].time_scale
-        doubtful |= bool(unsure or (unsettled and brief))
-    if rival is None:
-        return OutputFit(elements, float(best.offset), warnings)
-    earned, verdict = diagnosis.order_verdict(test.outputs[i], fitted, rival, noise, doubtful)
-    return OutputFit(elements, float(best.offset), warnings, earned, verdict)
-
-
-def _with_whole_orders(search: Search, first_order: Solution) -> Solution:
-    """The best second-order model, which is what two fractional terms have to beat."""
-    forms = {
-        j: replace(form, fixed={**form.fixed, "order2": 2.0}, two_term=True)
-        for j, form in first_order.forms.items()
+        if unsure or (unsettled and problem.watched(j) < _TIME_SCALES_TO_SHOW * elements[j].time_scale):
+            doubt = doubt or _UNPINNED
+    verdicts = [
+        ranking.verdict(
+            diagnosis.label(test, i, j),
+            form,
+            doubt or _UNPINNED * (how.form == AUTO and form != elements[j].form),
+        )
+        for j, ranking in rankings.items()
+        if (form := _fractional_form(ranking, elements[j].form, how.form == AUTO))
+    ]
+    earned = any(yes for yes, _ in verdicts) if verdicts or how.form == AUTO else None
+    choices = {
+        j: FormChoice(dict(ranking.errors), elements[j].form, ranking.reason(elements[j].form))
+        for j, ranking in rankings.items()
+        if how.form == AUTO and elements[j].form in ranking.errors
     }
-    return search.best(forms, [{j: with_second_term(x)[0] for j, x in first_order.x.items()}])
+    told = " ".join(text for yes, text in verdicts if yes == earned)
+    state = dict(best.initial_state)
+    return OutputFit(tuple(elements), float(best.offset), warnings, earned, told, None, choices, state)
 
 
-def _held_at_rest(problem: Problem, best: Solution) -> tuple[Problem, Solution]:
+def _fractional_form(ranking: FormRanking, fitted: str, automatic: bool) -> str | None:
+    """The form that the verdict is about: the fitted one, unless it takes a second term to show the order."""
+    fractional = [name for name in ranking.errors if name not in ranking.ordinary]
+    if fitted not in fractional:
+        return ranking.simplest(fractional) if fractional else None
+    return fitted if automatic else next(filter(ranking.needs_fraction, fractional), fitted)
+
+
+def _held_at_rest(problem: OutputError, best: Solution) -> tuple[OutputError, Solution]:
     """A curve with no noise that starts flat shows its level at rest. A free offset would bias the gain."""
     rises, roughness = np.abs(np.diff(problem.y)), np.abs(np.diff(problem.y, 4)).mean()
-    if not best.forms or rises[0] > 0.1 * rises.max() or roughness**2 > 1e-5 * best.cost / len(problem.y):
+    noisy = roughness**2 > 1e-5 * best.cost / len(problem.y)
+    if not best.spaces or best.initial_state or rises[0] > 0.1 * rises.max() or noisy:
         return problem, best
     held = replace(problem, offset=float(problem.y[0]))
-    return held, least_squares(held, held.evaluate(best.forms, best.x, best), FINE)
+    return held, least_squares(held, held.evaluate(best.spaces, best.x, best), FINE)
 
 
-def _lower_order_first(problem: Problem, best: Solution) -> Solution:
-    swapped = {
-        j: x[[3, 1, 4, 0, 2]]
-        if x[ORDER] > x[ORDER2] and not set(best.forms[j].fixed) - {"gain", "dead_time"}
-        else x
-        for j, x in best.x.items()
-    }
-    return problem.evaluate(best.forms, swapped)
-
-
-def level_before(test: Experiment, i: int, j: int, settings: Settings) -> float | None:
-    """The level that the only input had before the record, if a step at the first row explains the output.
-
-    That step is one more linear parameter, so it is found by Gauss-Newton steps around the ordinary fit.
-    """
-    level, first, best = float(test.u_before[j]), None, None
-    for _ in range(8):
-        problem, forms = pose(replace(test, u_before=np.full(len(test.inputs), level)), i, [j], settings)
-        if not forms:
-            return None
-        problem = problem.coarse
-        best = Search(problem, least_squares, lambda: None).best(forms)
-        first = first or best
-        opening = Drive(test.t[:1], np.array([-best.gains[j]]), problem.t)
-        rows = np.vstack([problem.jacobian(best), opening.response(best.element(j).terms, best.x[j][1])])
-        change = regress(rows * problem.weights, best.residual * problem.weights)[-1]
-        level += float(change)
-        if abs(change) < 2e-3 * np.ptp(test.u[:, j]):
-            return level if best.cost < 0.4 * first.cost else None
-    return None
+def _lower_order_first(space: SearchSpace, x: np.ndarray) -> np.ndarray:
+    if x[ORDER] <= x[ORDER2] or set(space.fixed) - {"gain", "dead_time"}:
+        return x
+    return np.append(x[_SWAPPED_TERMS], x[ORDER2 + 1 :])

@@ -14,12 +14,14 @@ from scipy.optimize import brentq
 from ..errors import InputError
 from . import diagnosis
 from .curve import ReactionCurve
-from .element import Element
+from .element import FittedElement
 from .experiment import Experiment
+from .integral import lag_by_integral
 from .kernel import unit_step
 from .result import Construction, OutputFit, Settings, Tail
 
 TWO_POINT = {"28.3-63.2": (0.283, 0.632), "25-75": (0.25, 0.75), "33-70": (0.33, 0.7), "35-85": (0.35, 0.85)}
+FROM_TAIL = ("gude", "integral")  # the methods that take α from the tail
 _THREE_POINT_ORDERS = (0.2, 1.9)
 
 
@@ -69,7 +71,7 @@ def read_output(test: Experiment, i: int, j: int, method: str, settings: Setting
             f"so the high point is taken at {100 * highest:.0f} %."
         )
     levels: Sequence[float] = TWO_POINT.get(method, settings.levels[::2])
-    tail = curve.tail(settings.tail) if method == "gude" else None
+    tail = curve.tail(settings.tail) if method in FROM_TAIL else None
     if method in TWO_POINT or "order" in fixed:
         order = 1.0 if method in TWO_POINT else fixed["order"]
     elif tail and settings.tail and _THREE_POINT_ORDERS[0] <= tail.slope <= _THREE_POINT_ORDERS[1]:
@@ -95,18 +97,21 @@ def read_output(test: Experiment, i: int, j: int, method: str, settings: Setting
         )
 
     times = curve.times(levels)
-    time_constant, dead_time = _lag(times, levels, order, fixed)
+    if method == "integral":
+        time_constant, dead_time = lag_by_integral(curve, order, (times[0], times[-1]), fixed)
+    else:
+        time_constant, dead_time = _lag(times, levels, order, fixed)
     if dead_time < -0.01 * times[-1]:
         warnings.append(
             f"The points give {name} a negative dead time ({dead_time:.3g}), so it is set to zero."
         )
     if dead_time < 0:
         time_constant, dead_time = _lag(times, levels, order, {**fixed, "dead_time": 0.0})
-    element = Element(curve.change / curve.step_size, time_constant, order, dead_time)
+    element = FittedElement(curve.change / curve.step_size, time_constant, order, dead_time)
     values = tuple(curve.initial + level * curve.change for level in levels)
     final = curve.initial + curve.change
     return OutputFit(
-        tuple(element if k == j else Element() for k in range(len(test.inputs))),
+        tuple(element if k == j else FittedElement() for k in range(len(test.inputs))),
         curve.initial,
         warnings + diagnosis.about_settling(test.head(curve.rows), i, j, element),
         construction=Construction(curve.step_time, curve.initial, final, tuple(levels), times, values, tail),

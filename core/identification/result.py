@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..models import TransferMatrix
-from .element import Element
+from ..models import FORMS, TransferMatrix
+from ..summary import Summarized
+from .element import FittedElement
 
 Progress = Callable[[float, str], None]
+Bounds = Mapping[str, tuple[float | None, float | None]]
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,9 @@ class Settings:
 
     `validation` is the share of the record, at its end, that is kept out of the fit. `levels` are the low,
     middle and high points on the reaction curve, and `tail` the window for its slope, in time since the step.
+    With `initial_state` the fitted methods estimate it where the record needs that; otherwise they assume
+    rest. `srivc_form` is the ordinary form that SRIVC fits. `text` is the model of the method "typed": its
+    named numbers are the parameters, which `fixed` and `bounds` then refer to.
     """
 
     fixed: Mapping[str, float] = field(default_factory=dict)
@@ -24,6 +29,10 @@ class Settings:
     validation: float = 0.0
     levels: tuple[float, float, float] = (0.1, 0.5, 0.9)
     tail: tuple[float, float] | None = None
+    initial_state: bool = False
+    srivc_form: str = "first-order"
+    text: str = ""
+    bounds: Bounds = field(default_factory=dict)
 
     def fixed_for(self, i: int, j: int) -> dict[str, float]:
         return {**self.fixed, **self.fixed_in.get((i, j), {})}
@@ -54,30 +63,72 @@ class Construction:
 
 
 @dataclass(frozen=True)
-class OutputFit:
-    """What a method found for one output."""
+class FormChoice:
+    """The error of each form that was tried on one element, the form that was taken, and why."""
 
-    elements: tuple[Element, ...]
+    errors: dict[str, float]
+    chosen: str
+    reason: str
+
+    @property
+    def shortlist(self) -> list[str]:
+        """The chosen form, and of each size the closest ordinary and the closest fractional one."""
+        ranked = sorted(self.errors, key=self.errors.__getitem__, reverse=True)
+        closest = {(FORMS[name].size, FORMS[name].is_fractional): name for name in ranked}
+        return [name for name in self.errors if name in (self.chosen, *closest.values())]
+
+
+@dataclass(frozen=True)
+class OutputFit:
+    """What a method found for one output. `choices` and `initial_state` are by input."""
+
+    elements: tuple[FittedElement, ...]
     offset: float
     warnings: list[str]
     earned: bool | None = None
     verdict: str = ""
     construction: Construction | None = None
+    choices: Mapping[int, FormChoice] = field(default_factory=dict)
+    initial_state: Mapping[int, np.ndarray] = field(default_factory=dict)  # sizes of the free responses
 
 
 @dataclass(frozen=True)
-class Fit:
+class OperatingPoint:
+    """The levels about which a model holds, and the (lowest, highest) value of each signal in its test."""
+
+    inputs: tuple[float, ...]
+    outputs: tuple[float, ...]
+    input_ranges: tuple[tuple[float, float], ...]
+    output_ranges: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class FittedNumber:
+    """A named number of a typed model. A fixed one has no interval."""
+
+    value: float
+    interval: tuple[float, float] | None = None
+    determined: bool = True
+
+
+@dataclass(frozen=True)
+class Fit(Summarized):
     """An identified model. Arrays of figures, `elements` and `verdicts` have one entry for each output.
 
-    `fitted` is the model's output at every row of the experiment. `mse` and `r2`, the coefficient of
-    determination 1 − var(y − ŷ)/var(y), are for the first `fit_rows` rows; `validation_mse` and
-    `validation_r2` for the rest, if any. `verdicts` say whether the fractional order has `earned` its place.
+    `fitted` is the model's output at every row of the experiment. `mse` and `r2` (see `scores`) are for the
+    first `fit_rows` rows; `validation_mse` and `validation_r2` for the rest, if any. `verdicts` say whether
+    a fractional order has `earned` its place, which is None where none was tried. `choices` tell how the
+    form of each (output, input) was chosen. A typed model has no `elements`, but `numbers`, and its `text`
+    with those written in.
     """
 
     method: str
-    elements: tuple[tuple[Element, ...], ...]
+    title: str
+    plant: TransferMatrix
+    elements: tuple[tuple[FittedElement, ...], ...]
     offsets: np.ndarray
     u_before: np.ndarray
+    operating_point: OperatingPoint
     fitted: np.ndarray
     fit_rows: int
     mse: np.ndarray
@@ -85,14 +136,39 @@ class Fit:
     validation_mse: np.ndarray | None
     validation_r2: np.ndarray | None
     warnings: tuple[str, ...]
+    closed_loop: bool
+    at_rest: tuple[bool, ...]
     earned: tuple[bool | None, ...]
     verdicts: tuple[str, ...]
     constructions: tuple[Construction | None, ...]
+    choices: dict[tuple[int, int], FormChoice]
+    numbers: dict[str, FittedNumber] = field(default_factory=dict)
+    text: str = ""
 
-    @property
-    def plant(self) -> TransferMatrix:
-        return TransferMatrix([[element.model for element in row] for row in self.elements])
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
 
     @property
     def rmse(self) -> np.ndarray:
         return np.sqrt(self.mse)
+
+    @property
+    def fractional(self) -> tuple[bool, ...]:
+        """For each output, whether the data needs a fractional order."""
+        return tuple(map(bool, self.earned))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The named numbers of a typed model."""
+        return {name: number.value for name, number in self.numbers.items()}
+
+    def _headline(self) -> str:
+        return f"Identified model: {self.title}"
+
+    def _rows(self) -> list[tuple[str, object]]:
+        rows: list[tuple[str, object]] = [("plant", self.plant), *self.parameters.items()]
+        rows += [("rmse", self.rmse), ("r2", self.r2), ("fractional", self.fractional)]
+        notes = {"verdicts": tuple(filter(None, self.verdicts)), "warnings": self.warnings}
+        return rows + [(name, texts) for name, texts in notes.items() if texts]

@@ -1,4 +1,4 @@
-"""Starting points for one element, from a scan over time scale, order and every dead time.
+"""Starting points for one element, from a scan over time scale, shape and every dead time.
 
 On an even grid a dead time is a shift, so one cross-correlation scores all dead times at once.
 """
@@ -9,47 +9,52 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
-from .element import DEAD_TIME, LOG_SCALE, ORDER, Form
+from .dynamics import Dynamics
 from .held_input import spread
-from .kernel import unit_step
-from .problem import Problem
-
-_ORDERS = (1.0, 0.6, 1.35, 1.75)
+from .problem import FEW_STEPS, OutputError
+from .space import DEAD_TIME, LOG_SCALE, SearchSpace
 
 
 class Scanner:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: OutputError) -> None:
         self.problem = problem
-        steps = max(len(drive.times) for drive in problem.drives.values())
-        count = 256 if steps <= 24 else min(max(256, len(problem.t)), 8192)
-        origin = min(
-            [problem.t[0], *(drive.times[0] for drive in problem.drives.values() if len(drive.times))]
-        )
+        steps = max(len(held.times) for held in problem.inputs.values())
+        count = 256 if steps <= FEW_STEPS else min(max(256, len(problem.t)), 8192)
+        origin = min([problem.t[0], *(held.times[0] for held in problem.inputs.values() if len(held.times))])
         self.grid = np.linspace(origin, problem.t[-1], count)
         self.spacing = float(self.grid[1] - self.grid[0])
         self.size = fft.next_fast_len(2 * count, real=True)
-        self._cache: dict[tuple[int, float, float], np.ndarray] = {}
+        self._cache: dict[tuple[int, str], np.ndarray] = {}
 
     def stand_ins(self, j: int) -> list[np.ndarray]:
         """Responses that together can mimic input j before anything is known about its element."""
-        scales = np.geomspace(2 * self.spacing, (self.grid[-1] - self.grid[0]) / 3, 4)
-        return [self._response(j, math.log(scale), 1.0) for scale in scales]
+        return [self._response(j, Dynamics([(math.exp(log), 1.0)])) for log in self._rough_log_scales()]
+
+    def decays(self) -> list[np.ndarray]:
+        """The same for the initial state, if the plant was not at rest."""
+        unsettled = self.problem.unsettled_at is not None
+        return [np.exp((self.grid[0] - self.grid) / math.exp(log)) for log in self._rough_log_scales()][
+            : 3 * unsettled
+        ]
+
+    def _rough_log_scales(self) -> list[float]:
+        return [math.log(tau) for tau in np.geomspace(2 * self.spacing, np.ptp(self.grid) / 3, 4)]
 
     def on_grid(self, signal: np.ndarray) -> np.ndarray:
         return np.interp(self.grid, self.problem.t, signal)
 
-    def starts(self, j: int, form: Form, others: Sequence[np.ndarray]) -> list[np.ndarray]:
-        """The best start at each order and some at other dead times, best first, given `others`."""
-        shapes = self._shapes(form)
-        scores = self._scores(np.array([self._response(j, x[LOG_SCALE], x[ORDER]) for x in shapes]), others)
-        lower, upper = (min(bound[DEAD_TIME] / self.spacing, len(self.grid) - 2) for bound in form.bounds)
+    def starts(self, j: int, space: SearchSpace, others: Sequence[np.ndarray]) -> list[np.ndarray]:
+        """The best start with each shape and some at other dead times, best first, given `others`."""
+        shapes, kinds = self._shapes(space)
+        scores = self._scores(np.array([self._response(j, space.dynamics(x)) for x in shapes]), others)
+        lower, upper = (min(bound[DEAD_TIME] / self.spacing, len(self.grid) - 2) for bound in space.bounds)
         scores[:, : int(lower)] = scores[:, math.ceil(upper) + 1 :] = -1
         delays = np.arange(len(self.grid))
 
         def best(allowed: np.ndarray) -> tuple[int, int]:
             return divmod(int(np.where(allowed, scores, -2).argmax()), len(delays))
 
-        picks = [best((shapes[:, ORDER] == order)[:, None]) for order in np.unique(shapes[:, ORDER])]
+        picks = [best((kinds == kind)[:, None]) for kind in np.unique(kinds)]
         shape, shift = max(picks, key=lambda pick: scores[pick])
         apart = max(3, min(0.5 * math.exp(shapes[shape, LOG_SCALE]) / self.spacing, 0.1 * len(delays)))
         rivals = [best(np.abs(delays - shift) > apart), best(delays == 0)]
@@ -57,24 +62,25 @@ class Scanner:
             pick for pick in rivals if scores[pick] > 0.8 * scores[shape, shift]
         ]
         # A start half a cell short of the shift is clear of the corner that a sample on the delay makes.
-        return [
-            form.clip(np.array([shapes[row, LOG_SCALE], (column - 0.5) * self.spacing, shapes[row, ORDER]]))
-            for row, column in sorted(set(picks), key=lambda pick: -scores[pick])
-        ]
+        rows, shifts = np.array(sorted(set(picks), key=lambda pick: -scores[pick])).T
+        starts = shapes[rows]
+        starts[:, DEAD_TIME] = (shifts - 0.5) * self.spacing
+        return [space.clip(start) for start in starts]
 
-    def _shapes(self, form: Form) -> np.ndarray:
+    def _shapes(self, space: SearchSpace) -> tuple[np.ndarray, np.ndarray]:
+        """Distinct points, and which of the form's starts each comes from."""
         span = self.grid[-1] - self.grid[0]
         scales = np.arange(math.log(self.spacing / 2), math.log(2 * span), 0.55)
-        return np.unique(
-            [form.clip(np.array([scale, 0, order])) for scale in scales for order in _ORDERS], axis=0
-        )
+        points = [space.start(shape, scale) for shape in space.form.starts for scale in scales]
+        shapes, first = np.unique(points, axis=0, return_index=True)
+        return shapes, first // len(scales)
 
-    def _response(self, j: int, log_scale: float, order: float) -> np.ndarray:
-        key = (j, log_scale, order)
+    def _response(self, j: int, dynamics: Dynamics) -> np.ndarray:
+        key = j, repr(dynamics)
         if key not in self._cache:
-            drive, lags = self.problem.drives[j], self.grid - self.grid[0]
-            steps = spread((drive.times - self.grid[0]) / self.spacing, drive.sizes, len(lags))
-            spectra = fft.rfft([steps, unit_step(lags, [(math.exp(log_scale), order)])], self.size)
+            held, lags = self.problem.inputs[j], self.grid - self.grid[0]
+            steps = spread((held.times - self.grid[0]) / self.spacing, held.sizes, len(lags))
+            spectra = fft.rfft([steps, dynamics(lags)], self.size)
             self._cache[key] = fft.irfft(spectra[0] * spectra[1], self.size)[: len(lags)]
         return self._cache[key]
 

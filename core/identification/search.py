@@ -6,105 +6,104 @@ from dataclasses import replace
 
 import numpy as np
 
-from .element import DEAD_TIME, LOG_SCALE, ORDER
-from .problem import Forms, Point, Problem, Solution, Solver
+from .problem import OutputError, Point, Solution, Solver, Spaces
 from .scan import Scanner
+from .seeds import with_second_term
+from .space import DEAD_TIME, LOG_SCALE, ORDER, SearchSpace
 
 ROUGH, FINE = 1e-3, 1e-7  # tolerances on the cost
+_NEAR = 0.3, 0.1  # in log τ and in α: a start this near the leader would only find it again
+_STEEP = 0.03  # of a response within one sample, from which the dead time has a minimum in each sample
 
 
 class Search:
-    def __init__(self, problem: Problem, solver: Solver, tick: Callable[[], None]) -> None:
+    def __init__(self, problem: OutputError, solver: Solver, tick: Callable[[], None]) -> None:
         self.problem, self.solver, self.tick = problem, solver, tick
         self.coarse = problem.coarse
         self.scanner = Scanner(self.coarse)
 
-    def best(self, forms: Forms, seeds: Sequence[Point] = (), vary: Iterable[int] | None = None) -> Solution:
+    def best(
+        self, spaces: Spaces, seeds: Sequence[Point] = (), vary: Iterable[int] | None = None
+    ) -> Solution:
         """The lowest minimum found. Each input in `vary` (all by default) is scanned, given the others."""
-        vary = list(forms if vary is None else vary)
-        if not seeds or (len(vary) > 1 and not forms[vary[0]].two_term):
+        vary = list(spaces if vary is None else vary)
+        if not seeds or (len(vary) > 1 and spaces[vary[0]].name != "two-term"):
             # With several inputs, a long delay can make one input's steps pass for another's.
-            shares = (1.0, 0.1) if len(forms) > 1 else (1.0,)
-            seeds = [*seeds, *({j: self._first_guess(j, forms, share) for j in forms} for share in shares)]
-        found = [self._refine(self.coarse.evaluate(forms, seed)) for seed in seeds]
+            shares = (1.0, 0.1) if len(spaces) > 1 else (1.0,)
+            seeds = [*seeds, *({j: self._first_guess(j, spaces, share) for j in spaces} for share in shares)]
+        found = [self.refine(self.coarse.evaluate(spaces, seed)) for seed in seeds]
         stale = 0
         for j in vary * (3 if len(vary) > 1 else 1):
-            leader = min(found, key=_cost)
+            leader = min(found, key=cost_of)
             if leader.cost <= self.coarse.exact:
                 break
             for start in self._starts(j, leader):
-                found.append(self._refine(self.coarse.evaluate(forms, {**leader.x, j: start}, leader)))
-            found = sorted(found, key=_cost)[:6]
+                found.append(self.refine(self.coarse.evaluate(spaces, {**leader.x, j: start}, leader)))
+            found = sorted(found, key=cost_of)[:6]
             stale = stale + 1 if found[0].cost > 0.99 * leader.cost else 1
             if stale >= len(vary):
                 break
-        found.sort(key=_cost)
+        found.sort(key=cost_of)
         finalists = [found[0], *[rival for rival in found[1:] if _is_rival(rival, found[0])][:1]]
-        return min((self.polish(self.solver(self.coarse, rough, FINE)) for rough in finalists), key=_cost)
+        return min((self.polish(self.solver(self.coarse, rough, FINE)) for rough in finalists), key=cost_of)
 
     def polish(self, rough: Solution) -> Solution:
-        best = self.solver(self.problem, self.problem.evaluate(rough.forms, rough.x), FINE)
-        for j in best.forms:
-            best = self._across_samples(best, j)
+        best = self.solver(self.problem, self.problem.evaluate(rough.spaces, rough.x), FINE)
+        for j in best.spaces:
+            best = self.across_samples(best, j)
         return best
 
-    def _across_samples(self, best: Solution, j: int) -> Solution:
+    def across_samples(self, best: Solution, j: int, tolerance: float = FINE) -> Solution:
         """A response that rises much within one sample has a local minimum in each sample of dead time."""
-        spacing, form = self.problem.sample_time, best.forms[j]
-        tau, order = max(form.terms(best.x[j]), key=lambda term: term[1])
-        if DEAD_TIME not in form.free or min(1, spacing / tau) ** order < 0.03:
+        spacing, space = self.problem.sample_time, best.spaces[j]
+        dynamics = space.dynamics(best.x[j])
+        tau, order = max(dynamics.terms, key=lambda term: term[1], default=(math.inf, 1))
+        if DEAD_TIME not in space.free or not (dynamics.jumps or min(1, spacing / tau) ** order >= _STEEP):
             return best
         block = (self.problem.t[-1] - self.problem.t[0]) / len(self.coarse.t)
         if self.coarse is not self.problem and tau < block:  # the short record could not resolve it
             x = best.x[j].copy()
-            x[:3] = math.log(block), x[DEAD_TIME] - block, 1.0
-            again = self.problem.evaluate(best.forms, {**best.x, j: x}, best)
-            best = min(best, self.solver(self.problem, again, FINE), key=_cost)
+            x[[LOG_SCALE, DEAD_TIME, ORDER]] = math.log(block), x[DEAD_TIME] - block, 1.0
+            again = self.problem.evaluate(best.spaces, {**best.x, j: x}, best)
+            best = min(best, self.solver(self.problem, again, tolerance), key=cost_of)
         for _ in range(4):
             previous = best
             for shift in (-0.7, 0.7):
                 x = previous.x[j].copy()
                 x[DEAD_TIME] += shift * spacing
                 rough = self.solver(
-                    self.problem, self.problem.evaluate(best.forms, {**best.x, j: x}, best), ROUGH
+                    self.problem, self.problem.evaluate(best.spaces, {**best.x, j: x}, best), ROUGH
                 )
                 if rough.cost < 1.001 * best.cost:
-                    best = min(best, self.solver(self.problem, rough, FINE), key=_cost)
+                    best = min(best, self.solver(self.problem, rough, tolerance), key=cost_of)
             if best.cost > 0.995 * previous.cost:
                 break
         return best
 
-    def _refine(self, start: Solution) -> Solution:
+    def refine(self, start: Solution) -> Solution:
         self.tick()
         return self.solver(self.coarse, start, ROUGH)
 
-    def _first_guess(self, j: int, forms: Forms, share: float) -> np.ndarray:
-        others = [signal for k in forms if k != j for signal in self.scanner.stand_ins(k)]
-        form = replace(forms[j], longest_delay=share * forms[j].longest_delay)
-        return self.scanner.starts(j, form, others)[0]
+    def _first_guess(self, j: int, spaces: Spaces, share: float) -> np.ndarray:
+        others = [signal for k in spaces if k != j for signal in self.scanner.stand_ins(k)]
+        space = replace(spaces[j], longest_delay=share * spaces[j].longest_delay)
+        return self.scanner.starts(j, space, others + self.scanner.decays())[0]
 
     def _starts(self, j: int, leader: Solution) -> list[np.ndarray]:
-        form, x = leader.forms[j], leader.x[j]
-        if form.two_term:
+        space, x = leader.spaces[j], leader.x[j]
+        if space.name == "two-term":
             return with_second_term(x)
+        near = np.full(len(x), _NEAR[0])
+        near[[DEAD_TIME, ORDER]] = self.scanner.spacing, _NEAR[1]
+        return [start for start in self.scan(j, space, leader) if (np.abs(start - x) > near).any()]
+
+    def scan(self, j: int, space: SearchSpace, leader: Solution) -> list[np.ndarray]:
+        """Starts for input j, given the other inputs' parts in `leader`, a solution on the short record."""
         others = [self.scanner.on_grid(response) for k, response in leader.responses.items() if k != j]
-        near = np.array([0.3, self.scanner.spacing, 0.1])
-        return [start for start in self.scanner.starts(j, form, others) if (np.abs(start - x) > near).any()]
+        return self.scanner.starts(j, space, others + self.scanner.decays())
 
 
-def with_second_term(x: np.ndarray) -> list[np.ndarray]:
-    """Two-term starts near a one-term model: none at all, part of the delay as a lag, or a slow creep."""
-    log_scale, dead_time, order = x[LOG_SCALE], x[DEAD_TIME], x[ORDER]
-    tau, doubled = math.exp(log_scale), min(2.0, 2 * order)
-    starts = [[log_scale, dead_time, order, log_scale - 12, doubled]]
-    for second in (0.05 * tau, 0.3 * tau, 0.8 * dead_time + 0.01 * tau):
-        starts.append([log_scale, dead_time - second, order, (log_scale + math.log(second)) / 2, doubled])
-    starts.append([log_scale - 1, 0.7 * dead_time, min(order, 0.9), log_scale - 0.3, min(2.0, order + 0.5)])
-    starts.append([log_scale - 4, dead_time, order / 2, log_scale, min(2.0, order + 0.1)])
-    return [np.array(start) for start in starts]
-
-
-def _cost(solution: Solution) -> float:
+def cost_of(solution: Solution) -> float:
     return solution.cost
 
 

@@ -122,9 +122,9 @@ class Form:
     def formula(self) -> str:
         return self.written({name: PARAMETERS[name].symbol for name in self.parameters})
 
-    def text(self, model: ProcessModel) -> str:
-        """Model text in which each parameter is a named number."""
-        names = {name: PARAMETERS[name].identifier for name in self.parameters}
+    def text(self, model: ProcessModel, suffix: str = "") -> str:
+        """Model text in two lines: each parameter as a named number, and the formula."""
+        names = {name: PARAMETERS[name].identifier + suffix for name in self.parameters}
         numbers = "; ".join(f"{word} = {getattr(model, name):.4g}" for name, word in names.items())
         return f"{numbers}\n{self.written(names)}"
 

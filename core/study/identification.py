@@ -1,26 +1,29 @@
 """Which test record a model is identified from, how it is read, and by which method."""
 
+from collections.abc import Collection
 from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from ..input_bounds import MAX_SIZE
+from ..errors import InputError
+from ..identification import AUTO, METHODS, SRIVC_FORMS
+from ..input_bounds import MAX_SIZE, MAX_TEXT
+from ..models import PARAMETERS
+from ..records import RADIANS_PER_SECOND
 from .base import Attachment, Name, Section
 
-Method = Literal[
-    "least-squares",
-    "least-absolute",
-    "two-term",
-    "first-order",
-    "srivc",
-    "gude",
-    "three-point",
-    "28.3-63.2",
-    "25-75",
-    "33-70",
-    "35-85",
-]
-Parameter = Literal["gain", "time_constant", "order", "dead_time", "time_constant2", "order2"]
+
+def _one_of(choices: Collection[str]) -> AfterValidator:
+    def check(value: str) -> str:
+        if value not in choices:
+            raise InputError(f"“{value[:40]}” is not known here. Choose from {', '.join(choices)}.")
+        return value
+
+    return AfterValidator(check)
+
+
+Method = Annotated[str, _one_of(METHODS)]
+Parameter = Annotated[str, _one_of(PARAMETERS)]
 ClockUnit = Literal["ns", "us", "ms", "s", "min", "h", "d"]
 
 Column = Annotated[int, Field(ge=0, lt=256)]
@@ -87,9 +90,40 @@ class Fitting(Section):
 
     fixed: Annotated[tuple[FixedValue, ...], Field(max_length=222)] = ()
     validation: Annotated[float, Field(ge=0, le=80)] = 0.0  # per cent of the record, at its end
+    initial_state: bool = False  # whether it is estimated where the record needs that
+    srivc_form: Annotated[str, _one_of(SRIVC_FORMS)] = "first-order"
 
 
-class Construction(Section):
+class NumberLimits(Section):
+    """What holds back one named number of a typed model."""
+
+    name: Name
+    fixed: bool = False
+    low: Value | None = None
+    high: Value | None = None
+
+
+class TypedForm(Section):
+    """Model text whose named numbers are fitted, from the values that it gives them."""
+
+    text: Annotated[str, Field(max_length=MAX_TEXT)] = "K = 1; T = 10; L = 1\nK*exp(-L*s)/(T*s+1)"
+    limits: Annotated[tuple[NumberLimits, ...], Field(max_length=64)] = ()
+
+
+class SpectrumReading(Section):
+    """How a record is read as a frequency response: see `core.records.SpectrumColumns`."""
+
+    frequency: Column = 0
+    first: Column = 1
+    second: Column | None = 2
+    frequency_unit: Annotated[str, _one_of(RADIANS_PER_SECOND)] = "Hz"
+    coordinates: Literal["real-imaginary", "magnitude-phase", "db-phase"] = "real-imaginary"
+    phase_unit: Literal["deg", "rad"] = "deg"
+    negated: bool = False
+    drive: Column | None = None
+
+
+class CurvePoints(Section):
     """Settings of the methods that read points off the reaction curve."""
 
     low: Percent = 10.0
@@ -105,14 +139,19 @@ class Identification(Section):
     test: SimulatedTest = SimulatedTest()
     reading: Reading = Reading()
     stretch: Stretch = Stretch()
-    method: Method = "least-squares"
+    domain: Literal["time", "frequency"] | None = "time"  # of the record. None stands for the guess
+    spectrum: SpectrumReading | None = None
+    method: Method = AUTO
+    typed: TypedForm = TypedForm()
     compare: Annotated[tuple[Method, ...], Field(max_length=32)] = ()
-    fitting: Fitting = Fitting()
-    construction: Construction = Construction()
+    fitting: Fitting = Fitting(initial_state=True)
+    construction: CurvePoints = CurvePoints()
     fixing: tuple[Index, Index] | None = None  # the element whose fixed values are being edited
 
     def for_new_plant(self) -> Self:
         """A crop or a fixed value that was meant for a test on the old plant goes with it."""
         if self.record is None and self.test.plant == "model":
-            return type(self)(test=self.test, method=self.method, compare=self.compare)
+            fitting = self.fitting.changed({"fixed": (), "validation": 0})
+            kept = {"test": self.test, "method": self.method, "compare": self.compare, "typed": self.typed}
+            return type(self).read(kept | {"fitting": fitting})
         return self

@@ -145,3 +145,39 @@ def test_gudes_construction_from_a_link(ui):
     assert ui.study().plant.model(s) == pytest.approx(
         parse("2.971*exp(-1.591*s)/(5.959*s^0.934+1)")(s), rel=0.01
     )
+
+
+def test_two_lags_are_told_from_a_fractional_order_and_can_be_typed(ui, saved):
+    top = 21 + lag_response(T, HEATER, 1, 40, 1, 0) + lag_response(T, HEATER, -0.5, 20, 1, 0) + NOISE[0]
+    ui.open("/identify")
+    ui.upload("Upload a record", saved(table({"Time (s)": T, "heater": HEATER, "top": top})))
+    assert "Second order: its error is" in ui.text("identify-forms")
+    assert "does not earn its place" in ui.text("identify-parameters")
+    ui.choose("Method", "A model that you type")
+    ui.fill("Model to fit", "K = 1; slow = 60; fast = 10; K/((slow*s+1)*(fast*s+1))")
+    ui.click("Fix parameters")
+    ui.fill("Highest fast", "15")
+    assert "bound that was set on fast" in ui.text("identify-verdict")
+
+
+def test_a_bode_table_is_fitted_corrected_and_adopted(ui, saved):
+    omega = np.geomspace(0.02, 20, 40)
+    response = 3 * np.exp(-0.1j * omega) / (2 * (1j * omega) ** 0.7 + 1)
+    columns = {
+        "Frequency": omega,
+        "Gain (dB)": 20 * np.log10(abs(response)),
+        "Phase": np.angle(response, True),
+    }
+    ui.open("/identify")
+    ui.upload("Upload a record", saved(table(columns, ",", ".")))
+    assert "frequency response" in ui.text("identify-verdict") and "Hz is assumed" in ui.text(
+        "identify-verdict"
+    )
+    ui.choose("Unit", "rad/s")
+    assert "fractional order earns its place" in ui.text("identify-forms")
+    assert ui.traces("identify-bode")[0]["x"] == pytest.approx(omega, abs=1e-3)
+    assert ui.traces("identify-nyquist")[0]["x"] == pytest.approx(response.real, abs=0.01)
+    ui.choose("Method", "A model that you type")
+    assert "alpha" in ui.field("Model to fit").input_value()
+    ui.click("Use this model")
+    assert as_lag(ui.study().plant.model[0, 0]) == pytest.approx((3, 2, 0.7, 0.1), rel=0.01)

@@ -2,6 +2,7 @@
 
 import numpy as np
 from pymittagleffler import mittag_leffler
+from scipy.signal import lfilter
 
 
 def lag_response(t, u, gain, scale, order, dead_time, before=0.0):
@@ -19,6 +20,10 @@ def step_test(order=0.8, rows=500, end=200.0, noise=0.0, seed=0, scale=12.0, dea
     u = 2.0 * (np.arange(rows) >= rows // 20)
     y = 20 + lag_response(t, u, 1.5, scale, order, dead_time)
     return t, u, y + noise * np.random.default_rng(seed).standard_normal(rows)
+
+
+def drifting(rng, rows, pole):
+    return lfilter([np.sqrt(1 - pole**2)], [1, -pole], rng.standard_normal(rows + 500))[500:]
 
 
 def figures(element):

@@ -109,13 +109,13 @@ def test_validation_rows_do_not_touch_the_fit():
     y[400:] *= 1.5
     fit = estimate(Experiment.of(t, u, y, 0), settings=Settings(validation=0.5))
     assert figures(fit.elements[0][0]) == pytest.approx((2, 9, 0.8, 2.5), rel=1e-4)
-    assert fit.validation_r2[0] == pytest.approx(1 - 1 / 9, abs=1e-4)
+    assert fit.validation_r2[0] == pytest.approx(1 - np.mean((y[400:] / 3) ** 2) / y[400:].var(), abs=1e-4)
     assert warns(fit, "predicts y1 poorly")
 
 
 def test_separate_tests_fill_a_matrix():
     fit = identify(*step_test())
-    plant = with_column(parse("1/(s+1)"), in_time_unit(fit, "s", "min"), 1)
+    plant = with_column(parse("1/(s+1)"), in_time_unit(fit.plant, "s", "min"), 1)
     s = np.array([0.3j, 2j])
     np.testing.assert_allclose(plant(s)[:, 0], np.column_stack([1 / (s + 1), fit.plant(s / 60)[:, 0, 0]]))
     assert with_column(plant, fit.plant, 0).rows == ((fit.plant[0, 0], plant[0, 1]),)

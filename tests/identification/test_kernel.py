@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from pymittagleffler import mittag_leffler
 
-from core.identification.held_input import Drive
+from core.identification.dynamics import Dynamics
+from core.identification.held_input import HeldInput
 from core.identification.kernel import unit_step
 
 from .cases import lag_response
@@ -57,5 +58,5 @@ def test_many_steps_by_fft_match_their_sum(spacing, tolerance):
     t = np.delete(t, rng.integers(1, 399, 40)) if spacing == "gaps" else t
     u = np.repeat(rng.uniform(-1, 1, 40), 10)[: len(t)]
     sizes = np.diff(u, prepend=0)
-    response = Drive(t[sizes != 0], sizes[sizes != 0], t).response([(15, 1.2)], 2.4)
+    response = HeldInput(t[sizes != 0], sizes[sizes != 0], t).response(Dynamics([(15, 1.2)]), 2.4)
     np.testing.assert_allclose(response, lag_response(t, u, 1, 15, 1.2, 2.4), atol=tolerance, rtol=0)

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from core.identification import METHODS, estimate, identify, measured_test
+from core.identification import FROM_CURVE, estimate, identify, identify_frequency, measured_test
+from core.models import parse
 from core.records import guess_clock_unit, guess_roles, read_record
 
 from .cases import warns
@@ -15,6 +16,7 @@ FOLDER = Path(__file__).parents[3] / "shared" / "records"
 if not FOLDER.is_dir():
     pytest.skip("The measured records are not here.", allow_module_level=True)
 ENTRIES = {entry["file"]: entry for entry in json.loads((FOLDER / "records.json").read_text())}
+FORMS = {entry["file"]: entry for entry in json.loads((FOLDER / "forms.json").read_text())}
 DOUBTFUL = ("tclab-2x2-short.txt", "plant-timestamps.csv")
 
 
@@ -50,9 +52,34 @@ def test_a_step_hidden_at_the_first_row_is_found():
 
 
 @pytest.mark.parametrize("name", ["kiln.tsv", "heater-no-input.txt", "tclab-step.csv"])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "method", [*FROM_CURVE, "auto", "least-squares", "least-absolute", "two-term", "srivc"]
+)
 def test_every_method_fits_a_step_test(name, method):
     record = read_record(FOLDER / name)
     roles = guess_roles(record)
     test, _ = measured_test(record, roles, guess_clock_unit(record, roles.time) or "s")
-    assert estimate(test, method).r2[0] > 0.99
+    assert np.nanvar(test.y - estimate(test, method).fitted) < 0.01 * np.nanvar(test.y)
+
+
+@pytest.mark.parametrize("name", [name for name, entry in FORMS.items() if "rmse" in entry])
+def test_the_automatic_form_is_as_close_as_the_best_known(name):
+    entry = FORMS[name]
+    t, u, y = (signal[: entry.get("fit_rows")] for signal in read_record(FOLDER / name).signals())
+    fit = identify(t, u, y, form="auto")
+    assert (fit.rmse <= np.multiply(entry["rmse"], 1.05)).all() and not fit.closed_loop
+    assert list(fit.fractional) == entry.get("fractional", list(fit.fractional))
+    np.testing.assert_array_equal(np.sign(fit.plant.gain()), np.sign(parse(entry["model"]).gain()))
+
+
+def test_the_tanks_under_control():
+    fit = identify(*read_record(FOLDER / "tanks-closed-loop.mat").signals(), form="auto")
+    assert warns(fit, "closed loop") and not any(fit.fractional)
+    assert max(element.dead_time for row in fit.elements for element in row) < 30
+
+
+def test_the_battery_from_a_rough_start():
+    start = "R0=0.01; L=1e-7; R1=0.01; T1=0.01; a1=0.8; R2=0.01; T2=0.1; a2=0.8; Q=0.01; b=0.5; "
+    spectrum = read_record(FOLDER / "battery-impedance.csv").frequency_response()
+    fit = identify_frequency(*spectrum, start + "R0 + L*s + R1/(T1*s^a1+1) + R2/(T2*s^a2+1) + Q/s^b")
+    assert fit.error < 0.01

@@ -11,6 +11,8 @@ from scipy.signal import lfilter
 from core.identification import Experiment, Settings, estimate, identify, lag_through, paper_test, prbs
 from core.simulation import step
 
+from .cases import step_test
+
 curve = functools.cache(paper_test)
 GAIN = {"P1": 3.0, "P2": 2.0}
 
@@ -92,6 +94,21 @@ def test_the_optimal_first_order_model():
     fit = read("P1", "first-order")
     assert values(fit) == pytest.approx((3, 8.18, 0.94, 1), abs=0.01)
     assert fit.mse[0] == pytest.approx(3.7e-3, abs=5e-5)
+
+
+@pytest.mark.parametrize("order", [0.5, 0.9])
+def test_the_integral_fit_is_exact_on_a_fractional_lag(order):
+    test = Experiment.of(*step_test(order, rows=8000, end=1500 if order < 0.6 else 200))
+    fit = estimate(test, "integral", Settings({"gain": 1.5, "order": order}))
+    assert values(fit) == pytest.approx((1.5, 12**order, 3.3, order), rel=0.01)
+
+
+def test_the_least_absolute_error_is_below_that_of_guevaras_printed_model():
+    printed = read("P1", "gude", fixed={"time_constant": 5.63, "dead_time": 1.88, "order": 0.926})
+    ours, theirs = (
+        np.abs(fit.fitted - curve("P1").y).sum() for fit in (read("P1", "least-absolute"), printed)
+    )
+    assert ours < theirs and printed.mse[0] == pytest.approx(1.11e-3, rel=5e-3)
 
 
 def test_the_manuals_example():

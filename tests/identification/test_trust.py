@@ -2,18 +2,13 @@
 
 import numpy as np
 import pytest
-from scipy.signal import lfilter
 
 from core.identification import Experiment, estimate, identify, prbs, simulated_test
 from core.models import parse
 
-from .cases import lag_response, step_test, warns
+from .cases import drifting, lag_response, step_test, warns
 
 TRUTH = {"gain": 1.5, "time_constant": 12**0.8, "order": 0.8, "dead_time": 3.3}
-
-
-def drifting(rng, rows, pole):
-    return lfilter([np.sqrt(1 - pole**2)], [1, -pole], rng.standard_normal(rows + 500))[500:]
 
 
 @pytest.mark.parametrize("pole", [0, 0.9])
