@@ -40,7 +40,10 @@ VIEWS: dict[str, "View[Any]"] = {}
 
 
 class View(Generic[R]):
-    """`reads` lists what the function may see (`Section.only`), and so what its cache key is made of."""
+    """`reads` lists what the function may see (`Section.only`), and so what its cache key is made of.
+
+    A view `on_request` takes many seconds: it stands in a tab of its own, and the report leaves it out.
+    """
 
     kind = ""
 
@@ -51,10 +54,12 @@ class View(Generic[R]):
         title: str = "",
         reads: Sequence[str] = EVERYTHING,
         explanation: Explanation | None = None,
+        on_request: bool = False,
     ) -> None:
         if name in VIEWS:
             raise ValueError(f"There are two views called {name!r}.")
         self.function, self.name, self.title, self.explanation = function, name, title, explanation
+        self.on_request = on_request
         self.reads = (*EVERYTHING, *reads) if all(path.startswith("-") for path in reads) and reads else reads
         functools.update_wrapper(self, function)
         VIEWS[name] = self
@@ -91,6 +96,7 @@ class View(Generic[R]):
 class Plot(View[Figure | None]):
     kind = "plot"
     on_select: Binding | None = None
+    on_click: Binding | None = None
 
     def _plain(self, result: Figure | None) -> Any:
         return None if result is None else result.to_dict(themed=False)
@@ -109,8 +115,8 @@ class Plot(View[Figure | None]):
         )
         body = f'<figure tabindex="0" aria-label="{title}"><div class="content"></div></figure>'
         card = {"data-card": self._card(body, f'<div class="tools">{tools}</div>')}
-        select = {"data-select": self.on_select.edit()} if self.on_select else {}
-        return super()._attributes() | card | select
+        edits = {"data-select": self.on_select, "data-click": self.on_click}
+        return super()._attributes() | card | {name: bound.edit() for name, bound in edits.items() if bound}
 
 
 class Panel(View[Sequence[Block]]):
@@ -156,22 +162,32 @@ def plot(
     reads: Sequence[str] = EVERYTHING,
     explanation: Explanation | None = None,
     on_select: Binding | None = None,
+    on_click: Binding | None = None,
+    on_request: bool = False,
 ) -> Callable[[Callable[[Study], Figure | None]], Plot]:
-    """A figure in a card with downloads; None hides it. `on_select` is sent the x range that is dragged."""
+    """A figure in a card with downloads; None hides it.
+
+    `on_select` is sent the x range that is dragged, and `on_click` the `customdata` of a point that has some.
+    """
 
     def register(function: Callable[[Study], Figure | None]) -> Plot:
-        view = Plot(function, name, title, reads, explanation)
-        view.on_select = on_select
+        view = Plot(function, name, title, reads, explanation, on_request)
+        view.on_select, view.on_click = on_select, on_click
         return view
 
     return register
 
 
 def panel(
-    name: str, title: str = "", *, reads: Sequence[str] = EVERYTHING, explanation: Explanation | None = None
+    name: str,
+    title: str = "",
+    *,
+    reads: Sequence[str] = EVERYTHING,
+    explanation: Explanation | None = None,
+    on_request: bool = False,
 ) -> Callable[[Callable[[Study], Sequence[Block]]], Panel]:
     """Verdicts, tables and formulas; with a title, in a card. No blocks hides it."""
-    return lambda function: Panel(function, name, title, reads, explanation)
+    return lambda function: Panel(function, name, title, reads, explanation, on_request)
 
 
 def controls(

@@ -88,16 +88,27 @@ def textarea(binding: Binding, label: str, *, code: bool = False, help: str = ""
 
 
 def select(
-    binding: Binding, label: str, options: Options, *, help: str = "", hide_label: bool = False, **props: Any
+    binding: Binding,
+    label: str,
+    options: Options,
+    *,
+    help: str = "",
+    hide_label: bool = False,
+    groups: Mapping[str, Sequence[Any]] | None = None,
+    **props: Any,
 ) -> Any:
+    """`groups` lists the values under headings."""
     data, chosen = _data(options), to_json(binding.value)
+    grouped = [
+        {"group": name, "items": _data({value: options[value] for value in values})}
+        for name, values in (groups or {}).items()
+    ]
     return dmc.Select(
         id=_id(binding, "json"),
         value=chosen if any(item["value"] == chosen for item in data) else None,
-        data=data,
+        data=grouped or data,
         allowDeselect=False,
-        maxDropdownHeight=420,
-        **_labelled(label, help, hide_label) | props,
+        **{"maxDropdownHeight": 420} | _labelled(label, help, hide_label) | props,
     )
 
 

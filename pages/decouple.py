@@ -1,7 +1,7 @@
 """/decouple: compare decouplers, and see which can be built."""
 
 from components import widgets
-from components.decouple import controls, elements, plots, verdicts
+from components.decouple import actuators, advice, controls, elements, plots, verdicts
 from components.page import Page, workbench
 
 page = Page(
@@ -11,17 +11,17 @@ page = Page(
     workbench(
         [controls.side],
         [
-            verdicts.verdict,
+            advice.verdict,
             widgets.tabs(
                 {
-                    "Outputs": [plots.steps, verdicts.table],
+                    "Outputs": [plots.steps, advice.table, verdicts.table],
                     "Decoupler signals": [plots.signals],
                     "Elements and repairs": [elements.block_diagram, elements.elements, elements.repairs],
                     "Frequency": [plots.spectrum],
                     "Robustness": [verdicts.error_verdict, plots.error_sweep],
                 }
             ),
-            verdicts.actuator_warning,
+            actuators.actuator_warning,
         ],
     ),
 )

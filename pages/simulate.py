@@ -2,7 +2,18 @@
 
 from components import widgets
 from components.page import Page, workbench
-from components.simulate import conditions, controller, margins, pins, response, robustness, tuning
+from components.simulate import (
+    compare,
+    conditions,
+    controller,
+    frontier,
+    margins,
+    pins,
+    response,
+    robustness,
+    tuning,
+    verdict,
+)
 
 page = Page(
     "/simulate",
@@ -18,20 +29,34 @@ page = Page(
             widgets.folded("True plant", [conditions.true_plant]),
         ],
         [
-            response.outdated,
-            response.verdict,
+            verdict.outdated,
+            verdict.verdict,
             widgets.tabs(
                 {
-                    "Response": [response.curves, response.comparison, response.performance],
+                    "Response": [
+                        response.curves,
+                        verdict.findings,
+                        response.comparison,
+                        response.performance,
+                    ],
                     "Margins": [margins.bode, margins.table, margins.nyquist],
                     "Robustness": [
+                        robustness.worst_case,
+                        robustness.sensitivity,
+                        robustness.scaling,
                         robustness.uncertainty,
                         robustness.verdict,
                         robustness.mu,
-                        robustness.sensitivity,
                         robustness.peaks,
                     ],
                     "Controller": [controller.written_out, controller.reduction],
+                    "Compare methods": [compare.table],
+                    "Does fractional pay?": [
+                        frontier.verdict,
+                        frontier.curves,
+                        frontier.goal,
+                        frontier.table,
+                    ],
                 }
             ),
         ],

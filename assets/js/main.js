@@ -1,43 +1,25 @@
 // Wires the page's events to the session. Everything is delegated, so pages need no script of their own.
 
+import { commands } from "./commands.js";
 import * as controls from "./controls.js";
-import { $, config, copy, make, pickFile } from "./dom.js";
+import { $, config, copy, pickFile } from "./dom.js";
 import * as history from "./history.js";
 import * as math from "./math.js";
 import { toast } from "./messages.js";
 import * as plots from "./plots.js";
 import * as session from "./session.js";
+import "./sharing.js";
 import * as views from "./views.js";
-
-const LINK_ONLY = " It carries everything except the record: use Save for that.";
-
-async function copyLink(path, what, frameTitle) {
-  const link = session.settled().then((link) => `${location.origin}${path}#${link}`);
-  const copied = await copy(link);
-  const note = session.hasAttachments() ? LINK_ONLY : "";
-  const offers = { Link: await link };
-  if (frameTitle) {
-    const frame = make("iframe", { title: frameTitle, src: offers.Link, width: "100%", height: 520 });
-    offers["Code for a web page"] = frame.outerHTML;
-  }
-  toast(copied ? `${what} copied.${note}` : `Copy this link.${note}`, { offers });
-}
 
 function send(target, kind, file) {
   if (file) session.edit({ key: target, target, kind, value: file.name, file });
 }
 
-const commands = {
+Object.assign(commands, {
   skip: () => $("main").focus(),
-  share: () => copyLink(location.pathname, "Link"),
   open: async () => send("null", "study", await pickFile()),
   copy: async (button) => (await copy(button.nextElementSibling.textContent)) && toast("Copied."),
-  embed: (_, { name, element }) =>
-    copyLink(`${config().prefix}/embed/${name}`, "Link to this plot", $("h2", element).textContent),
-  svg: (_, view) => plots.download(view, "svg"),
-  png: (_, view) => plots.download(view, "png"),
-  csv: (_, view) => session.edit({ key: `csv ${view.name}`, target: config().csv, value: view.name }),
-};
+});
 
 function isOurs(anchor) {
   const routed = anchor.origin === location.origin && anchor.pathname.startsWith(`${config().prefix}/`);

@@ -29,7 +29,7 @@ async function render(view, { data, layout }) {
   await loaded();
   const area = $(".content", view.element);
   const isNew = !area.data;
-  const { select } = view.element.dataset;
+  const { select, click } = view.element.dataset;
   layout.template = config().templates[scheme()];
   layout.uirevision = `${layout.uirevision} ${view.subject}`;
   if (view.element.closest(".embed")) layout.height = Math.max(220, window.innerHeight - 96);
@@ -43,6 +43,10 @@ async function render(view, { data, layout }) {
   await window.Plotly.react(area, data, layout, { ...config().plotly, ...buttons });
   if (!isNew) return;
   sizes.observe(area);
+  area.on("plotly_click", ({ points }) => {
+    const value = points[0]?.customdata;
+    if (click && value !== undefined) view.edit({ key: click, ...JSON.parse(click), value });
+  });
   area.on("plotly_selected", (event) => {
     const range = Object.entries(event?.range ?? {}).find(([axis]) => axis.startsWith("x"))?.[1];
     if (range) view.edit({ key: select, ...JSON.parse(select), value: [Math.min(...range), Math.max(...range)] });

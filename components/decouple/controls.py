@@ -110,6 +110,11 @@ def _view(study: Study) -> list[Any]:
             optional=True,
             placeholder=f"{viewing_time(plant.model):g}",
         ),
+        widgets.switch(
+            field(study, "comparison.scaled"),
+            "Scale the outputs alike",
+            help="Then no unit sways the interaction.",
+        ),
         widgets.select(field(study, "comparison.loop"), "Step in", loops),
         widgets.segmented(
             field(study, "comparison.signals"),

@@ -12,11 +12,12 @@ from core.study import Study
 from ..blocks import Block, Button, Explanation, Folded, Formula, Heading, Html, Table, Text, Verdict
 from ..interaction.words import short
 from ..views import assign, panel
+from .advice import featured
 from .diagram import diagram
-from .ranking import featured, ranking
+from .ranking import ranking
 from .words import status
 
-READS = ("plant", "structure")
+READS = ("plant", "structure", "comparison.scaled")
 MAX_INLINE = 9  # terms of a formula that fits a table cell
 MAX_TYPESET = 120
 OTHER_PAIRINGS = 5
@@ -90,12 +91,12 @@ def elements(study: Study) -> list[Block]:
         trivial = len(rows) < len(decoupler.loops) ** 2
         blocks = [Table(["Element", "Proper", "Causal", "Stable"], rows, caption if trivial else "")]
     if decoupler.kind == "inverted":
-        blocks.append(_cell(checks.Check(decoupler.stable, decoupler.stability.reason), INNER_LOOP))
+        blocks.append(_cell(checks.Condition(decoupler.stable, decoupler.stability.reason), INNER_LOOP))
     blocks += [Verdict(hazard, "bad") for hazard in decoupler.hazards]
     return blocks + ([Folded("The formulas in full", long)] if long else [])
 
 
-def _cell(check: checks.Check, answers: dict[bool | None, str] = ANSWERS) -> Verdict:
+def _cell(check: checks.Condition, answers: dict[bool | None, str] = ANSWERS) -> Verdict:
     text = f"{answers[check.passed]}: {check.reason}."
     return Verdict(text, "warn" if check.passed is None else "good" if check.passed else "bad")
 

@@ -23,10 +23,10 @@ from core.study import Study
 from ..blocks import Explanation
 from ..figures import Figure, colors
 from ..views import plot
-from .ranking import mismatch, ranking, rooms, sweep
+from .ranking import counted, mismatch, ranking, rooms, sweep
 from .words import fault, legend
 
-DESIGN = ("plant", "-plant.name", "structure", "-structure.decoupler")
+DESIGN = ("plant", "-plant.name", "structure", "-structure.decoupler", "comparison.scaled")
 GRID = (*DESIGN, "comparison.kinds", "comparison.horizon", "comparison.loop")
 FLOOR = 1e-4  # per cent; exact decoupling is drawn here, since a logarithmic axis has no zero
 
@@ -165,7 +165,7 @@ def signals(study: Study) -> Figure:
     reads=(*DESIGN, "comparison.kinds", "comparison.error"),
     explanation=Explanation(
         "How much a sine in one loop moves another output, in per cent of its own output; the worst pair at "
-        "each frequency. It depends on the outputs' units. An exact decoupler leaves only rounding error, "
+        "each frequency. An exact decoupler leaves only rounding error, "
         f"which is drawn at {FLOOR:g} %. Exact decouplers differ by a factor on each loop, which cancels in "
         "this ratio, so under model error their curves coincide.",
         r"\max_{i \ne j} \frac{|q_{ij}(j\omega)|}{|q_{jj}(j\omega)|}, \qquad Q = G D",
@@ -176,7 +176,7 @@ def spectrum(study: Study) -> Figure:
     omega = frequencies(plant.model)
     figure = Figure(x=plant.frequency_label, y="Interaction (%)", log_x=True, log_y=True, height=430)
     for decoupler in _compared(study):
-        ratio = interaction_spectrum(plant.model, decoupler, omega, mismatch(study), study.structure.shielded)
+        ratio = interaction_spectrum(plant.model, decoupler, omega, mismatch(study), counted(study))
         _draw(figure, omega, np.maximum(100 * ratio, FLOOR), decoupler)
     figure.hline(100)
     return figure

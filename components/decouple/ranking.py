@@ -6,11 +6,12 @@ from functools import lru_cache
 
 from core import InputError
 from core.decoupling import KINDS, Decoupler, Kind
-from core.decoupling.comparison import Score, degradation, recommend, score, usable
+from core.decoupling.comparison import Counted, Score, degradation, score, usable
 from core.interaction import Mismatch
 from core.models import Real, TransferMatrix
 from core.study import Study
 from core.study.structure import Structure
+from core.tuning.optimal_pid.scaling import plant_scales
 
 from ..server.jobs import job
 
@@ -22,11 +23,10 @@ class Ranking:
     designs: dict[Kind, Decoupler]
     scores: dict[Kind, Score]
     problems: dict[Kind, str]
-    recommended: Kind
 
 
 def ranking(study: Study) -> Ranking:
-    return _contest(study.plant.model, _options(study))
+    return _ranked(study.plant.model, _options(study), counted(study))
 
 
 def _options(study: Study) -> Structure:
@@ -34,21 +34,22 @@ def _options(study: Study) -> Structure:
 
 
 @lru_cache(maxsize=32)
-def _contest(model: TransferMatrix, structure: Structure) -> Ranking:
+def _ranked(model: TransferMatrix, structure: Structure, outputs: Counted) -> Ranking:
     designs, scores, problems = {}, {}, {}
     for kind in KINDS:
         try:
             designs[kind] = structure.design(model, kind)
             if usable(designs[kind]):
-                scores[kind] = score(model, designs[kind], structure.shielded)
+                scores[kind] = score(model, designs[kind], outputs)
         except InputError as error:
             problems[kind] = str(error)
-    return Ranking(designs, scores, problems, recommend(model, scores))
+    return Ranking(designs, scores, problems)
 
 
-def featured(study: Study) -> Kind:
-    """The kind whose details are shown: the study's own or, while it has none, the recommended one."""
-    return ranking(study).recommended if study.structure.decoupler == "none" else study.structure.decoupler
+def counted(study: Study) -> Counted:
+    """Which outputs' interaction counts, and in which scales."""
+    scales = plant_scales(study.plant.model).outputs.tolist() if study.comparison.scaled else None
+    return Counted(study.structure.shielded, scales and tuple(scales))
 
 
 def rooms(study: Study) -> dict[int, float]:
@@ -62,13 +63,17 @@ def mismatch(study: Study) -> Mismatch:
 
 @job("Trying model errors")
 def _sweep(
-    model: TransferMatrix, structure: Structure, error: Mismatch, progress: Callable[[float], None]
+    model: TransferMatrix,
+    structure: Structure,
+    outputs: Counted,
+    error: Mismatch,
+    progress: Callable[[float], None],
 ) -> dict[str, Real]:
-    found = _contest(model, structure)
+    found = _ranked(model, structure, outputs)
     curves = {}
     for k, kind in enumerate(found.scores):
         progress(k / len(found.scores))
-        curves[str(kind)] = degradation(model, found.designs[kind], error, structure.shielded)
+        curves[str(kind)] = degradation(model, found.designs[kind], error, outputs)
     return curves
 
 
@@ -77,5 +82,5 @@ def sweep(study: Study) -> dict[str, Real]:
     error = mismatch(study)
     error = error.times(1 / error.size) if error.size else Mismatch(gains=1.0, time_constants=1.0, delays=1.0)
     run = _sweep.inline if min(study.plant.shape) <= 2 else _sweep
-    curves: dict[str, Real] = run(study.plant.model, _options(study), error)
+    curves: dict[str, Real] = run(study.plant.model, _options(study), counted(study), error)
     return curves

@@ -1,93 +1,30 @@
-"""Which decoupler to use, the table behind that advice, and the warnings that go with it."""
+"""What each decoupler does in open loop, and how it bears model errors."""
 
 import math
 
-import numpy as np
-
 from core import InputError
-from core.decoupling import KINDS, Decoupler, Kind
-from core.decoupling.comparison import WORTHWHILE, effort_limit, interaction, tolerated_error, too_sensitive
-from core.interaction.relative_gain import SINGULAR, square_parts
+from core.decoupling import KINDS, Decoupler
+from core.decoupling.comparison import interaction, tolerated_error
 from core.study import Study, with_unit
 from core.words import listed
 
-from ..blocks import Block, Button, Explanation, Table, Text, Verdict
+from ..blocks import Block, Explanation, Table, Text, Verdict
 from ..interaction.words import short
-from ..views import assign, panel
+from ..views import panel
 from .plots import DESIGN
-from .ranking import Ranking, featured, mismatch, ranking, rooms, sweep
+from .ranking import counted, mismatch, ranking, sweep
 from .words import NAMES, percent, status
 
-STRONG = 0.5  # interaction that is still strong
 TIE = 0.02  # tolerated errors this close count as the same
 
 
-@panel(
-    "decoupler-verdict",
-    reads=("plant", "structure"),
-    explanation=Explanation(
-        "A decoupler $D$ stands between the controllers and the plant, so that each controller moves one "
-        "output alone. The advice is the simplest stable one that leaves within 5 percentage points of the "
-        "least interaction, and asks for no more than five times the input that steady state needs. It is "
-        "judged on the model as it is, without error.",
-        r"G(s)\, D(s) = \operatorname{diag}\left( q_1(s), \dots, q_n(s) \right)",
-    ),
-)
-def verdict(study: Study) -> list[Block]:
-    found, chosen = ranking(study), study.structure.decoupler
-    best = found.recommended
-    if chosen in found.designs and chosen != "none":
-        said = _about(found.designs[chosen], found)
-    elif chosen != "none":
-        said = Verdict(found.problems[chosen], "bad")
-    else:
-        said = _advice(study, found)
-    if chosen == best:
-        return [said]
-    label = "Use no decoupler" if best == "none" else f"Use the {best} decoupler"
-    label += "" if chosen == "none" else ", as recommended"
-    urgent = chosen == "none" or said.tone == "bad"
-    return [said, Button(label, assign("structure.decoupler", best), primary=urgent)]
-
-
-def _effect(kind: Kind, found: Ranking) -> str:
-    if kind not in found.scores or "none" not in found.scores:
-        return "can be built"
-    before, after = found.scores["none"].interaction, found.scores[kind].interaction
-    return f"takes the interaction from {percent(before)} to {percent(after)}"
-
-
-def _advice(study: Study, found: Ranking) -> Verdict:
-    model, best = study.plant.model, found.recommended
-    if not square_parts(model):
-        return Verdict(SINGULAR, "bad")
-    if min(model.shape) == 1:
-        return Verdict("A single loop has nothing to be decoupled from.")
-    if best != "none":
-        how = "" if all(repair.exact for repair in found.designs[best].repairs) else "approximate "
-        text = f"Use the {how}{best} decoupler: it {_effect(best, found)}{_price(found.designs[best])}."
-        return Verdict(text, "good" if found.scores[best].interaction < STRONG else "warn")
-    if too_sensitive(model):
-        return Verdict(
-            "Use no decoupler: the plant is so nearly singular that model errors would defeat it.", "warn"
-        )
-    if "none" not in found.scores:
-        return Verdict(f"The decouplers cannot be compared. {found.problems['none']}", "warn")
-    own = found.scores["none"].interaction
-    if own <= WORTHWHILE:
-        return Verdict(f"No decoupler is needed: the interaction is {percent(own)}.", "good")
-    return Verdict(
-        f"Use no decoupler: none that is safe to build does much about the {percent(own)} of interaction.",
-        "warn",
-    )
-
-
-def _price(decoupler: Decoupler) -> str:
+def price(decoupler: Decoupler) -> str:
     made = dict.fromkeys(repair.name.lower() for repair in decoupler.repairs)
     return f", after repair ({', '.join(made)})" if made else ""
 
 
-def _about(decoupler: Decoupler, found: Ranking) -> Verdict:
+def about(decoupler: Decoupler, effect: str, sound: bool) -> Verdict:
+    """`effect` is what it does to the closed loop, and `sound` whether that is for the better."""
     subject = f"The {decoupler.kind} decoupler"
     if decoupler.stable is None:
         return Verdict(f"{subject} may be unstable: {decoupler.stability.reason}.", "warn")
@@ -99,17 +36,17 @@ def _about(decoupler: Decoupler, found: Ranking) -> Verdict:
     approximate = not all(repair.exact for repair in decoupler.repairs)
     how = "exact" if decoupler.exact else "approximate" if approximate else "partial"
     how = "right at steady state only" if decoupler.kind == "static" and not decoupler.exact else how
-    text = f"{subject} is stable and {how}{_price(decoupler)}: it {_effect(decoupler.kind, found)}."
-    return Verdict(text, "warn" if approximate else "good")
+    text = f"{subject} is stable and {how}{price(decoupler)}: {effect}."
+    return Verdict(text, "good" if sound and not approximate else "warn")
 
 
 @panel(
     "decoupler-table",
-    "Comparison",
+    "In open loop",
     reads=(*DESIGN, "comparison.error"),
     explanation=Explanation(
         "Interaction is the peak that a step in one loop causes in another output, over the peak in its own "
-        "output: the worst pair, in the outputs' own units, until the plant settles. Effort is the "
+        "output: the worst pair, until the plant settles. Effort is the "
         "largest move of any input, once the step is sized to give the steady change that a unit step gives "
         "without a decoupler. Dead time and filter lag are the most that a repair adds to a loop.",
         r"\text{interaction} = \max_{i \ne j} \frac{\max_t |y_{ij}(t)|}{\max_t |y_{jj}(t)|} \qquad "
@@ -123,7 +60,7 @@ def table(study: Study) -> list[Block]:
         design, score = found.designs.get(kind), found.scores.get(kind)
         rows.append(
             [
-                NAMES[kind] + (" (recommended)" if kind == found.recommended else ""),
+                NAMES[kind],
                 status(design) if design else Verdict("Does not exist", "bad"),
                 percent(score.interaction) if score else None,
                 *([_with_error(study, design) if design and score else None] if error.size else []),
@@ -148,66 +85,22 @@ def table(study: Study) -> list[Block]:
     reasons: dict[str, list[str]] = {}
     for kind in KINDS:
         design = found.designs.get(kind)
-        if reason := found.problems.get(kind) or (_objection(design, found) if design else ""):
+        if reason := found.problems.get(kind) or (_objection(design) if design else ""):
             reasons.setdefault(reason, []).append(kind)
     caption = "Interaction counts the shielded outputs only." if study.structure.shielded is not None else ""
     remarks = [Text(f"{listed(kinds).capitalize()}: {r[0].lower()}{r[1:]}") for r, kinds in reasons.items()]
     return [Table(header, rows, caption), *remarks]
 
 
-def _objection(decoupler: Decoupler, found: Ranking) -> str:
-    score = found.scores.get(decoupler.kind)
-    if score and score.effort > effort_limit(found.scores):
-        return "Too much effort to be recommended" + (
-            ", unless its filter is slowed." if any(decoupler.lags) else "."
-        )
+def _objection(decoupler: Decoupler) -> str:
     return " ".join(decoupler.hazards) if decoupler.stable else f"{decoupler.stability.reason}."
 
 
 def _with_error(study: Study, decoupler: Decoupler) -> str | None:
     try:
-        return percent(interaction(study.plant.model, decoupler, mismatch(study), study.structure.shielded))
+        return percent(interaction(study.plant.model, decoupler, mismatch(study), counted(study)))
     except InputError:
         return None
-
-
-@panel(
-    "actuator-warning",
-    reads=("plant", "structure", "scenario.actuators"),
-    explanation=Explanation(
-        "A heater cannot cool and a pump cannot drain. If a decoupler asks such an actuator to go below its "
-        "range, the correction is lost and the interaction returns (Li and Chen, section 4). Raise the "
-        "operating point, or take smaller steps. Enter the limits under “Actuator range”.",
-        r"\min_t u_k(t) \ge u_{k,\text{lowest}} - u_{k,\text{start}}",
-    ),
-)
-def actuator_warning(study: Study) -> list[Block]:
-    kind, plant = featured(study), study.plant
-    score = ranking(study).scores.get(kind)
-    if score is None or kind == "none":
-        return []
-    drops = -score.lowest.min(axis=1)
-    stated = rooms(study)
-    beyond = [j for j, room in stated.items() if drops[j] > max(room, 0.0)]
-    unknown = [j for j in np.flatnonzero(drops > 0) if j not in stated]
-    if not beyond and not unknown:
-        return (
-            [Verdict(f"In a unit step the {kind} decoupler keeps every input in range.", "good")]
-            if stated
-            else []
-        )
-    asked = listed(
-        [
-            f"{plant.inputs[j].name} by {short(drops[j])} {plant.inputs[j].unit}".strip()
-            for j in beyond or unknown
-        ]
-    )
-    opening = f"In a unit step the {kind} decoupler lowers {asked}"
-    if beyond:
-        return [Verdict(f"{opening}, which is below the range: the decoupling will fail there.", "bad")]
-    return [
-        Verdict(f"{opening}: a one-directional actuator, such as a heater, needs that much room.", "warn")
-    ]
 
 
 @panel(

@@ -87,7 +87,7 @@ def _static(blocks: Sequence[Block]) -> str:
 
 
 def _view(view: View[Any], study: Study, figures: list[dict[str, Any]]) -> str:
-    if not isinstance(view, Plot | Panel):
+    if not isinstance(view, Plot | Panel) or view.on_request:
         return ""
     try:
         result = view(study)

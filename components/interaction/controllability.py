@@ -108,7 +108,8 @@ def rga_number(study: Study) -> Figure | None:
     explanation=Explanation(
         "From a condition number of 50 a plant counts as nearly singular, and decoupling as not feasible: "
         "the rule of thumb that Ramzi, Youlal and Haloua use. The number depends on the units of the "
-        "signals. The relative gains do not, so if they are small a high number only reflects the units.",
+        "signals. The relative gains do not, so they decide: the sum of their sizes is about the least "
+        "condition number that any units give.",
         r"\gamma = \frac{\sigma_{\max}}{\sigma_{\min}} < 50",
     ),
 )
@@ -117,19 +118,19 @@ def condition_verdict(study: Study) -> list[Block]:
     if not square_parts(plant.model):
         return [Verdict("The plant is singular: its condition number is infinite at every frequency.", "bad")]
     omega = frequencies(plant.model)
-    steady, *others = condition_number(plant.model, np.append(0.0, omega))
+    steady = condition_number(plant.model, np.zeros(1))[0]
     opening = f"The condition number is {format_number(steady, 5)} at steady state"
-    if steady < ILL_CONDITIONED:
-        over = omega[np.array(others) >= ILL_CONDITIONED]
-        if over.size:
-            return [Verdict(f"{opening}, but passes 50 at {frequency_text(plant, over[0])}.", "warn")]
-        return [
-            Verdict(f"{opening}, and stays below the 50 at which decoupling stops being feasible.", "good")
-        ]
+    feasible = "the 50 at which decoupling stops being feasible"
     if too_sensitive(plant.model) or advise(plant.model).basis != "steady":
-        return [Verdict(f"{opening}, beyond the 50 at which decoupling stops being feasible.", "bad")]
+        return [Verdict(f"{opening}. The relative gains put it beyond {feasible}.", "bad")]
+    over = omega[np.abs(rga(plant.model, omega)).sum(axis=(1, 2)) >= ILL_CONDITIONED]
+    if over.size:
+        at = frequency_text(plant, over[0])
+        return [Verdict(f"{opening}. From {at} on, no choice of units keeps it below 50.", "warn")]
+    if steady < ILL_CONDITIONED:
+        return [Verdict(f"{opening}, below {feasible}.", "good")]
     cause = "an integrator" if np.isinf(plant.model.gain()).any() else "the signals' scales"
-    return [Verdict(f"{opening}, beyond 50, but the small relative gains put that down to {cause}.", "warn")]
+    return [Verdict(f"{opening}, beyond 50, but the small relative gains put that down to {cause}.", "good")]
 
 
 @plot(

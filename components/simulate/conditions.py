@@ -94,7 +94,7 @@ def changes(study: Study) -> list[Any]:
         *(_change(study, k, change) for k, change in enumerate(planned.changes)),
         widgets.row(
             widgets.button("Add a change", add_change.bind()),
-            widgets.button("Unit steps", assign("scenario.changes", None)),
+            widgets.button("The usual steps", assign("scenario.changes", None)),
         ),
     ]
 

@@ -36,10 +36,10 @@ def written_out(study: Study) -> list[Block]:
     best = study.control.best
     if method.key == "best" and best and best.trials:
         tried = [[one.structure, one.iae or "cannot meet the limits"] for one in best.trials]
-        limits = "Limits on the peaks: sensitivity {}, μ {}, control effort {}.".format(
-            *(format_number(x, 3) for x in best.limits)
+        caption = "IAE of the scenario under the actuator limits, outputs scaled alike." * bool(
+            best.ranked_under
         )
-        blocks.append(Table(["Structure tried", "Least IAE"], tried, limits))
+        blocks.append(Table(["Structure tried", "Least IAE"], tried, caption))
     return [*blocks, Explanation(method.explanation, *method.equations)]
 
 

@@ -34,7 +34,7 @@ def _label(study: Study, made: Design) -> str:
     """The method, or for one tuned by hand the terms that it really has; then the decoupler."""
     method = METHODS[made.method]
     name = method.title
-    if method.key in ("pid", "fopid"):
+    if method.key in ("pid", "fopid", "optimised"):
         fractional = any(pid.lam != 1 or pid.mu != 1 for pid in made.pids)
         integral, derivative = any(pid.ki for pid in made.pids), any(pid.td for pid in made.pids)
         name = "Fractional " * fractional + "P" + "I" * integral + "D" * derivative

@@ -6,17 +6,18 @@ import numpy as np
 
 from core.evaluation import Evaluation
 from core.models import Real
-from core.robustness import largest_gain, mu_upper_bound
+from core.robustness import mu_curve, mu_upper_bound
 from core.study import Study
 from core.study.plant import parsed
 
 from .. import widgets
-from ..blocks import Block, Explanation, Table, Verdict, format_number
+from ..blocks import Block, Button, Explanation, Table, Verdict, format_number
 from ..figures import Figure, colors
 from ..views import controls, field, panel, plot
 from .designs import COMPARED, CURRENT, compared, current
+from .verdict import on_model, try_worst_case
 
-UNCERTAINTY = ("bench.weight", "bench.uncertainty")
+UNCERTAINTY = ("bench.weight", "bench.uncertainty", "bench.scaled")
 STRUCTURES = {"full": "Full: errors mix the outputs", "diagonal": "Diagonal: each output alone"}
 
 
@@ -27,16 +28,37 @@ def uncertainty(study: Study) -> list[Any]:
         "Relative error of the outputs, W(s)",
         placeholder=study.bench.chosen.weight if study.bench.chosen else "",
     )
-    return [widgets.row(weight, widgets.select(field(study, "bench.uncertainty"), "Structure", STRUCTURES))]
+    structure = widgets.select(field(study, "bench.uncertainty"), "Structure", STRUCTURES)
+    return [widgets.row(weight, structure)]
+
+
+@controls("sensitivity-controls", reads=("plant.text", "bench.scaled"))
+def scaling(study: Study) -> list[Any]:
+    switch = widgets.switch(field(study, "bench.scaled"), "Scale the outputs so that no unit sways S and T")
+    return [switch] if study.plant.shape[0] > 1 else []
+
+
+@panel("worst-case", reads=CURRENT)
+def worst_case(study: Study) -> list[Block]:
+    judged = on_model(study)
+    if judged.worst_case is None:
+        return []
+    case = judged.worst_case.text([signal.name for signal in study.plant.inputs])
+    effect = (
+        f"the peak of S is {judged.worst_peak_S:.2f}"
+        if judged.worst_peak_S < np.inf
+        else "it may be unstable"
+    )
+    text = f"Of all errors of 20 % in the gains and dead times, the worst is {case}: {effect}."
+    return [Verdict(text), Button("Use it as the true plant", try_worst_case.bind())]
 
 
 def mu_curves(study: Study, evaluation: Evaluation) -> tuple[Real, Real, Real | None]:
     """Frequencies, mu of the true loop, and mu by Chuong's (40) if the design has reduced models."""
     omega, complementary = evaluation.complementary
-    weight = parsed(study.bench.value("weight", study.plant.model))(1j * omega)
-    true = mu_upper_bound(weight * complementary, study.bench.uncertainty)
-    nominal = evaluation.design.nominal
-    return omega, true, None if nominal is None else largest_gain(weight * nominal(1j * omega))
+    weight = parsed(study.bench.value("weight", study.plant.model))
+    true, nominal = mu_curve(weight, omega, complementary, study.bench.uncertainty), evaluation.design.nominal
+    return omega, true, None if nominal is None else mu_curve(weight, omega, nominal(1j * omega))
 
 
 def _bound(study: Study) -> str:
@@ -100,10 +122,12 @@ def mu(study: Study) -> Figure:
 @plot(
     "sensitivity",
     "Sensitivity",
-    reads=COMPARED,
+    reads=(*COMPARED, "bench.scaled"),
     explanation=Explanation(
         "The largest singular values of three closed-loop matrices. $S$ carries disturbances to the outputs, "
-        "$T$ carries set-points and noise to the outputs, and $CS$ carries them to the inputs.",
+        "$T$ carries set-points and noise to the outputs, and $CS$ carries them to the inputs. Unless you "
+        "switch it off, $S$ and $T$ are taken under the best scaling of the outputs, so that their units do "
+        "not matter.",
         r"S = (I + GC)^{-1}, \qquad T = I - S",
     ),
 )
@@ -117,7 +141,7 @@ def sensitivity(study: Study) -> Figure:
             for column, values in enumerate((found.S, found.T, found.CS)):
                 figure.line(
                     found.omega,
-                    largest_gain(values),
+                    mu_upper_bound(values, "diagonal" if study.bench.scaled and column < 2 else "full"),
                     shown.label,
                     (0, column),
                     color=colors.series(k),
@@ -131,12 +155,13 @@ def peaks(study: Study) -> list[Block]:
     def row(evaluation: Evaluation) -> list[Any]:
         if not evaluation.loop.stability.stable:
             return [None] * 4
-        return [
-            evaluation.peaks.S,
-            evaluation.peaks.T,
-            evaluation.peaks.CS,
-            np.nanmax(mu_curves(study, evaluation)[1]),
-        ]
+        plain, judged = evaluation.peaks, evaluation.assessment
+        of_s, of_t = (
+            (judged.peak_S, judged.curves.T.max())
+            if study.bench.scaled and judged.curves
+            else (plain.S, plain.T)
+        )
+        return [of_s, of_t, plain.CS, np.nanmax(mu_curves(study, evaluation)[1])]
 
     rows = [[shown.label, *shown.result] for shown in compared(study, row) if shown.result]
     return [Table(["Design", "Peak of S", "Peak of T", "Peak of CS", "Peak of μ"], rows)]

@@ -1,9 +1,10 @@
 """The controls that choose a method and move its knobs."""
 
-from typing import Any
+from typing import Any, get_args
 
 from core import InputError
 from core.methods import METHODS, Knob
+from core.methods.method import Group
 from core.study import Study, with_unit
 from core.study.completion import retuned
 from core.study.control import MethodKey
@@ -16,12 +17,13 @@ from .search import searched
 
 READS = ("plant", "-plant.name", "structure", "control", "bench.loop")
 MAX_SLIDERS = 6  # beyond this the loops are edited one at a time
+MAX_SEGMENTS = 3  # more choices do not fit side by side
 
 
 @action
 def choose_method(study: Study, value: MethodKey) -> Study:
     control = with_method(study.plant.text, study.structure, study.control, value)
-    return study.changed({"control": searched(study.plant.model, control)})
+    return study.changed({"control": searched(study.plant.model, control, study.scenario)})
 
 
 @action
@@ -30,7 +32,7 @@ def set_knob(study: Study, value: float | str, key: str, loop: int | None) -> St
     if knob is None:
         raise InputError("The method no longer has that setting.")
     control = study.control.set(key, loop, knob.checked(value))
-    return study.changed({"control": searched(study.plant.model, control)})
+    return study.changed({"control": searched(study.plant.model, control, study.scenario)})
 
 
 @action
@@ -42,13 +44,17 @@ def set_text_knob(study: Study, value: str, key: str, loop: int | None) -> Study
 @action
 def reset(study: Study, value: None) -> Study:
     return study.changed(
-        {"control": searched(study.plant.model, study.control.reset().changed({"tuning": None}))}
+        {
+            "control": searched(
+                study.plant.model, study.control.reset().changed({"tuning": None}), study.scenario
+            )
+        }
     )
 
 
 @action
 def retune(study: Study, value: None) -> Study:
-    control = searched(study.plant.model, study.control, again=study.control.method == "best")
+    control = searched(study.plant.model, study.control, study.scenario, again=study.control.method == "best")
     return retuned(study.changed({"control": control}))
 
 
@@ -67,7 +73,8 @@ def _widget(study: Study, knob: Knob) -> Any:
     if knob.kind == "text":
         return widgets.textarea(binding, label, code=True, help=explained, minRows=2)
     if knob.kind == "choice":
-        return widgets.segmented(binding, label, dict(knob.options), help=explained)
+        choice = widgets.segmented if len(knob.options) <= MAX_SEGMENTS else widgets.select
+        return choice(binding, label, dict(knob.options), help=explained)
     return widgets.slider(binding, label, knob.low, knob.high, log=knob.log, help=explained)
 
 
@@ -90,7 +97,12 @@ def _grouped(study: Study, chosen: list[Knob], one_at_a_time: bool) -> list[Any]
 def main(study: Study) -> list[Any]:
     method, first = METHODS[study.control.method], [knob for knob in _knobs(study) if knob.main]
     titles = {key: other.title for key, other in METHODS.items()}
-    found = [widgets.select(choose_method.bind(method.key), "Method", titles)]
+    groups = {
+        name: [key for key, other in METHODS.items() if other.group == name] for name in get_args(Group)
+    }
+    found = [
+        widgets.select(choose_method.bind(method.key), "Method", titles, groups=groups, maxDropdownHeight=290)
+    ]
     if method.decoupler == "chosen" and study.plant.shape != (1, 1):
         found.append(decoupler_control(study))
     elif method.decoupler not in ("whole", "none") and study.plant.shape != (1, 1):

@@ -21,9 +21,6 @@ class Condition:
     reason: str
 
 
-Check = Condition  # as components/decouple/elements.py names it
-
-
 def rolloff(element: Expr) -> float:
     """The power of ω at which the gain falls along the imaginary axis. Negative means improper.
 

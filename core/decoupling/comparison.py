@@ -1,7 +1,6 @@
-"""Decouplers side by side: what each leaves of the interaction, what it asks for, and which to use."""
+"""Decouplers side by side: what each leaves of the interaction in open loop, and what it asks for."""
 
 import math
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,14 +9,20 @@ from ..errors import InputError
 from ..interaction import ILL_CONDITIONED, Mismatch, advise, frequencies, mismatched, steady_rga
 from ..models import Real, TransferMatrix, at_zero, relative_order
 from .responses import NO_ERROR, end_time, input_steps, jumps, output_steps
-from .result import Decoupler, Kind
+from .result import Decoupler
 
-SIMPLEST_FIRST: tuple[Kind, ...] = ("none", "static", "simplified", "inverted", "ideal")
-WORTHWHILE = 0.05  # the interaction that a more complex decoupler must remove to be preferred
-MAX_EFFORT = 5.0  # times what decoupling needs at steady state anyway
 ERROR_SIZES = (0.0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
 
-Shielded = Sequence[int] | None
+
+@dataclass(frozen=True)
+class Counted:
+    """The outputs whose interaction counts, and the size that counts as 1 in each. None: all, as they are."""
+
+    shielded: tuple[int, ...] | None = None
+    scales: tuple[float, ...] | None = None
+
+
+AS_THEY_ARE = Counted()
 
 
 @dataclass(frozen=True)
@@ -34,11 +39,14 @@ def usable(decoupler: Decoupler) -> bool:
     return bool(decoupler.stable) and not decoupler.hazards
 
 
-def _worst_ratio(sizes: Real, decoupler: Decoupler, shielded: Shielded) -> Real:
+def _worst_ratio(sizes: Real, decoupler: Decoupler, counted: Counted) -> Real:
     """Over the loops j, the most of max |q_ij| / |q_jj|, where i runs over the other shielded outputs."""
     worst = np.zeros(sizes.shape[:-2])
+    sizes = sizes if counted.scales is None else sizes / np.array(counted.scales)[:, None]
     for j in decoupler.loops:
-        others = [i for i in decoupler.loops if i != j and (shielded is None or i in shielded)]
+        others = [
+            i for i in decoupler.loops if i != j and (counted.shielded is None or i in counted.shielded)
+        ]
         leak = sizes[..., others, j].max(axis=-1, initial=0.0)
         with np.errstate(divide="ignore", invalid="ignore"):
             worst = np.fmax(worst, leak / sizes[..., j, j])
@@ -46,7 +54,7 @@ def _worst_ratio(sizes: Real, decoupler: Decoupler, shielded: Shielded) -> Real:
 
 
 def interaction(
-    plant: TransferMatrix, decoupler: Decoupler, error: Mismatch = NO_ERROR, shielded: Shielded = None
+    plant: TransferMatrix, decoupler: Decoupler, error: Mismatch = NO_ERROR, counted: Counted = AS_THEY_ARE
 ) -> float:
     """How far a step in one loop moves another output, over how far it moves its own; the worst case."""
     if len(decoupler.loops) == 1 or (decoupler.exact and not error.size):
@@ -54,7 +62,7 @@ def interaction(
     if any(relative_order(entry) < 0 for entry in plant.entries):
         raise InputError("An improper plant answers a step with an impulse, which has no peak. Add its lags.")
     peaks = np.abs(output_steps(plant, decoupler, end_time(plant), error).values).max(axis=0)
-    return float(_worst_ratio(peaks, decoupler, shielded))
+    return float(_worst_ratio(peaks, decoupler, counted))
 
 
 def interaction_spectrum(
@@ -62,13 +70,13 @@ def interaction_spectrum(
     decoupler: Decoupler,
     omega: Real,
     error: Mismatch = NO_ERROR,
-    shielded: Shielded = None,
+    counted: Counted = AS_THEY_ARE,
 ) -> Real:
     """The same ratio at each frequency, from the product of the two responses and not from the design."""
     s = 1j * omega
     with np.errstate(all="ignore"):
         product = mismatched(plant, decoupler.pairing, error)(s) @ decoupler.matrix(s)
-    return _worst_ratio(np.abs(product), decoupler, shielded)
+    return _worst_ratio(np.abs(product), decoupler, counted)
 
 
 def effort(plant: TransferMatrix, decoupler: Decoupler, peaks: Real) -> float:
@@ -84,13 +92,13 @@ def effort(plant: TransferMatrix, decoupler: Decoupler, peaks: Real) -> float:
     return worst
 
 
-def score(plant: TransferMatrix, decoupler: Decoupler, shielded: Shielded = None) -> Score:
+def score(plant: TransferMatrix, decoupler: Decoupler, counted: Counted = AS_THEY_ARE) -> Score:
     """Raises `InputError` where there is no time response to score."""
     moves = input_steps(plant, decoupler, end_time(plant)).values
     moves = np.concatenate([moves, jumps(decoupler.matrix)[None]])
     peaks, lowest = np.abs(moves).max(axis=0), moves.min(axis=0)
     return Score(
-        interaction(plant, decoupler, shielded=shielded),
+        interaction(plant, decoupler, counted=counted),
         effort(plant, decoupler, peaks),
         np.where(lowest < -1e-4 * peaks.max(axis=0), lowest, 0.0),
     )
@@ -104,27 +112,14 @@ def too_sensitive(plant: TransferMatrix) -> bool:
     return advise(plant).basis == "steady" and bool(np.abs(steady_rga(plant)).sum() >= ILL_CONDITIONED)
 
 
-def effort_limit(scores: Mapping[Kind, Score]) -> float:
-    return MAX_EFFORT * max(scores["static"].effort if "static" in scores else 1.0, 1.0)
-
-
-def recommend(plant: TransferMatrix, scores: Mapping[Kind, Score]) -> Kind:
-    """The simplest of the scored decouplers that leaves nearly as little interaction as the best of them."""
-    if not scores or too_sensitive(plant):
-        return "none"
-    modest = {kind: s for kind, s in scores.items() if s.effort <= effort_limit(scores)} or scores
-    least = min(s.interaction for s in modest.values())
-    return next(k for k in SIMPLEST_FIRST if k in modest and modest[k].interaction <= least + WORTHWHILE)
-
-
 def degradation(
-    plant: TransferMatrix, decoupler: Decoupler, error: Mismatch, shielded: Shielded = None
+    plant: TransferMatrix, decoupler: Decoupler, error: Mismatch, counted: Counted = AS_THEY_ARE
 ) -> Real:
     """The interaction as the error grows through `ERROR_SIZES` in its given proportions; NaN if unknown."""
     result = np.full(len(ERROR_SIZES), np.nan)
     for k, size in enumerate(ERROR_SIZES):
         try:
-            result[k] = interaction(plant, decoupler, error.times(size / error.size), shielded)
+            result[k] = interaction(plant, decoupler, error.times(size / error.size), counted)
         except InputError:
             break
     return result

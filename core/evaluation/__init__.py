@@ -1,6 +1,6 @@
 """A study's design on its true plant, under its scenario."""
 
-from .evaluation import Evaluation, evaluate
+from .evaluation import Evaluation, assessed, evaluate
 from .schedule import Schedule, schedule, true_plant
 
-__all__ = ["Evaluation", "Schedule", "evaluate", "schedule", "true_plant"]
+__all__ = ["Evaluation", "Schedule", "assessed", "evaluate", "schedule", "true_plant"]

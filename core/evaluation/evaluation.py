@@ -11,10 +11,12 @@ from ..lazy import lazy
 from ..methods import Design
 from ..models import Complex, Real, TransferMatrix, frequency_grid
 from ..robustness import Margins, Peaks, Sensitivities, loop_margins, loop_sweep, peaks, sensitivities
+from ..robustness.assessment import Assessment, assess
 from ..robustness.margins import broken_loops, traced
 from ..robustness.sweep import ripple_limit
 from ..simulation import ClosedLoop, Loop, Metrics, Noise, metrics, round_up, simulate
 from ..simulation.clipping import Escape
+from ..simulation.metrics import interval_errors
 from ..simulation.open_loop import while_growing
 from ..simulation.signals import as_blocks
 from ..study.control import Control
@@ -24,6 +26,7 @@ from ..study.structure import Structure
 from .schedule import Schedule, schedule, true_plant
 
 POINTS = 3001  # a step falls on a sample when the horizon is split into up to six equal parts
+ROUGHEST = 0.2  # of a curve's peak: up to this error a run is drawn, with a warning, rather than refused
 
 
 @dataclass(frozen=True)
@@ -79,11 +82,28 @@ class Evaluation:
             loads=self.schedule.events("load"),
             noise=Noise(self.scenario.noise),
             anti_windup=self.scenario.anti_windup,
+            roughest=ROUGHEST,
         )
 
     @lazy
     def metrics(self) -> Metrics:
         return metrics(self.run)
+
+    @lazy
+    def iae_by_cause(self) -> tuple[Real, Real] | None:
+        """Each output's IAE while the latest change was of a set-point, and while it was a load."""
+        if not self.schedule.is_separable:
+            return None
+        t, changes = self.run.t, sorted(self.schedule.changes, key=lambda change: change.time)
+        latest = np.searchsorted([change.time for change in changes], (t[:-1] + t[1:]) / 2, side="right") - 1
+        loaded = np.array([change.signal == "load" for change in changes] + [False])[latest]
+        parts = interval_errors(self.run)
+        return parts[~loaded].sum(axis=0), parts[loaded].sum(axis=0)
+
+    @property
+    def assessment(self) -> Assessment:
+        """Of the loop around the true plant."""
+        return assessed(self.loop)
 
     @lazy
     def interaction(self) -> list[float | None]:
@@ -159,7 +179,7 @@ class Evaluation:
 
     @lazy
     def margins(self) -> list[Margins]:
-        return loop_margins(self.loop.gain, self.loop.stability)
+        return loop_margins(self.loop.gain, self.loop.feedback_stability)
 
 
 def _runs_away(run: ClosedLoop) -> bool:
@@ -172,11 +192,21 @@ def evaluate(model: TransferMatrix, structure: Structure, control: Control, scen
     """Design for `model`, and close the loop around the scenario's true plant."""
     made = design(model, structure, control)
     return Evaluation(
-        made,
-        _loop(true_plant(model, scenario), made.controller, made.reference),
-        scenario,
-        schedule(model, scenario),
+        made, _kept(made.loop(true_plant(model, scenario))), scenario, schedule(model, scenario)
     )
 
 
-_loop = lru_cache(maxsize=24)(Loop)  # a change of scenario keeps the verdict
+@lru_cache(maxsize=24)
+def _kept(loop: Loop) -> Loop:
+    """The equal loop from before, if there is one: a change of scenario keeps the verdict."""
+    return loop
+
+
+@lru_cache(maxsize=24)
+def assessed(
+    loop: Loop, outputs: tuple[str, ...] | None = None, inputs: tuple[str, ...] | None = None
+) -> Assessment:
+    """`assess` for a loop whose stability may be known already, with the signals' names."""
+    return assess(
+        loop.plant, loop.controller, outputs=outputs, inputs=inputs, stability=_kept(loop).stability
+    )

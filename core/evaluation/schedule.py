@@ -17,6 +17,16 @@ class Schedule:
     changes: tuple[Change, ...]
     end: float
 
+    @property
+    def is_separable(self) -> bool:
+        """Whether it has set-point and load steps that never coincide, so that their errors lie apart."""
+        setpoints, loads = (
+            {c.time for c in self.changes if c.signal == name} for name in ("setpoint", "load")
+        )
+        return bool(setpoints and loads and not setpoints & loads) and all(
+            c.shape == "step" for c in self.changes
+        )
+
     def events(self, signal: str) -> list[Event]:
         return [Event(c.channel, c.time, c.size, c.shape, c.span) for c in self.changes if c.signal == signal]
 

@@ -15,7 +15,7 @@ STRUCTURE = {"pairing": (0, 1), "decoupler": "simplified", "leads": "drop"}
 
 
 @dataclass(frozen=True)
-class Printed:
+class PrintedDesign:
     """The paper's reduced models, the τc that its controllers imply, and its figures."""
 
     plant: str
@@ -49,7 +49,7 @@ class Printed:
         return {**changes, "bench.pins": [pinned("As printed", self.design)]}
 
 
-OIL = Printed(
+OIL = PrintedDesign(
     "heavy-oil",
     ("2.3979*exp(-27*s)/(15.1333*s^1.1334+6.9815*s+1)", "3.3877*exp(-14*s)/(45.6092*s^0.9967+1)"),
     (14, 20),
@@ -64,7 +64,7 @@ OIL = Printed(
     },
     ("0.0622*(1+1/(4.166*s)+5.7077*s^0.1334)/(7*s+1)", "0.6732/s^0.0033*(1+1/(45.6092*s^0.9967))"),
 )
-WOOD = Printed(
+WOOD = PrintedDesign(
     "wood-berry",
     ("6.4911*exp(-s)/(7.1079*s^0.8714+1)", "-9.8693*exp(-3*s)/(3.3615*s^1.788+5.2645*s^0.8462+1)"),
     (3.8, 2.2),
@@ -77,7 +77,7 @@ WOOD = Printed(
         "iae": "Not reproducible: the dead times and target lags alone give 1 + 3 + 3.8 + 2 × 2.2 = 12.2.",
     },
 )
-VINANTE = Printed(
+VINANTE = PrintedDesign(
     "vinante-luyben",
     ("-1.3629*exp(-s)/(6.6757*s^0.97+1)", "2.6679*exp(-0.3*s)/(8.8871*s^0.9683+1)"),
     (1.9, 1.6),
@@ -89,7 +89,7 @@ VINANTE = Printed(
 )
 
 
-def _figures(paper: Printed) -> Iterator[Published]:
+def _figures(paper: PrintedDesign) -> Iterator[Published]:
     rule, made = trial_of(paper.plant, paper.by_rule), trial_of(paper.plant, paper.design, paper.scenario)
     for loop, printed in enumerate(paper.gains):
         found = parameters(rule, loop, "Kc", "τI")
@@ -102,7 +102,7 @@ def _figures(paper: Printed) -> Iterator[Published]:
     yield Published("IAE", paper.iae, float(made.metrics.iae.sum()), paper.reasons["iae"])
 
 
-def _example(paper: Printed, number: int, question: str, subject: str, *stops: Stop) -> Example:
+def _example(paper: PrintedDesign, number: int, question: str, subject: str, *stops: Stop) -> Example:
     suggestions = (
         "In step 3, halve τc in one loop. What happens to the IAE, and to μ in the Robustness tab?",
         "Under True plant, lengthen the dead times by 20 %: a predictor depends on them.",

@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..models import ONE
 from ..tuning.result import LARGEST, rounded
 from ..tuning.search.family import GAINS, MU, NAMES, RHO, SIGMA, TF, Parameters, key_of
-from .knob import Knob, Values, robustness_knob, scale_knob
+from .knob import Knob, Values, goal_knob, robustness_knob, scale_knob
 from .method import Block, Design, DesignTask, Method
 
 SYMBOLS = ("ki", "kp", "kd", "Tf", "θ", "σ", "μ", "ke", "Te", "φ", "ρ", "L")
@@ -25,7 +25,7 @@ ELEMENT = (
 PREDICTOR = r"P_j(s) = \frac{(1 + \rho)\,L s}{L s + \rho\,(1 - e^{-L s})}"
 GOAL = (
     r"\min \sum_{i,j} \int_0^\infty |e_{ij}(t)|\,dt \quad\text{with limits on}\quad "
-    r"\|S\|_\infty,\ \|W T\|_\infty,\ \|C S\|_\infty"
+    r"\|S\|_\infty,\ \|C S\|_\infty"
 )
 
 
@@ -45,7 +45,7 @@ def _parameter_knob(name: int, row: int, loop: int, value: float) -> Knob:
 def _knobs(task: DesignTask, start: Values) -> list[Knob]:
     outputs, inputs = task.plant.shape
     explained = "From fast (0) to robust (1). It limits the peaks in the Robustness tab."
-    found = [robustness_knob(explained, start.number("robustness"))]
+    found = [goal_knob(start.text("goal")), robustness_knob(explained, start.number("robustness"))]
     places = [(k, i) for i in range(inputs) for k in range(RHO)] + [(k, 0) for k in range(RHO, len(NAMES))]
     for j in range(outputs):
         found += [
@@ -87,12 +87,13 @@ METHODS = (
     Method(
         "best",
         "Best design",
-        "Advanced",
-        "The search minimises the integral of the absolute errors after a unit step in each set-point. It "
-        "keeps the peaks of the sensitivity $S$, of the weighted complementary sensitivity $W T$ and of the "
-        "control effort $C S$ within limits that the robustness sets. It tries structures from one PID for "
-        "each loop to a full matrix of fractional PIDs $N_{ij}$ with Smith predictors $P_j$, and keeps a "
-        "richer one only where that pays. The result is a local optimum, checked to be stable.",
+        "Start here",
+        "The search minimises the integral of the absolute errors after unit steps in the loads, the "
+        "set-points or both. The robustness limits the peak of the sensitivity $S$, also under errors in the "
+        "input gains and dead times, and the gain $C S$ from noise to the inputs. It tries structures from "
+        "one PID for each loop to a full matrix of fractional PIDs $N_{ij}$ with Smith predictors $P_j$, and "
+        "keeps a richer one only where that pays. With actuator limits, your scenario ranks the finalists. "
+        "The result is a local optimum, checked to be stable.",
         (GOAL, WHOLE, ELEMENT, PREDICTOR),
         lambda task: Values(),
         _knobs,

@@ -6,10 +6,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ..errors import InputError
+from ..models import Expr, TransferMatrix, at_zero
+from ..tuning import sampling
 from ..tuning.loops import Loops
+from ..tuning.optimal_pid import tune_loops
 from ..tuning.pid import FILTER, Pid
 from ..tuning.result import rounded
-from ..tuning.start import starting_tuning
 from .knob import Knob, Values, choice_knob, scale_knob
 from .method import Block, Design, DesignTask, Method, behind_decoupler
 
@@ -91,8 +94,18 @@ def pid_of(values: Values, loop: int, fractional: bool = True) -> Pid:
 
 def starting_pids(loops: Loops) -> tuple[dict[int, Pid], str]:
     """A stable PID for each loop; else a guess, with the reason."""
-    pids, failure = starting_tuning(loops)
-    return dict(zip(loops.outputs, pids, strict=True)), failure
+    try:
+        return dict(zip(loops.outputs, tune_loops(loops), strict=True)), ""
+    except InputError as refusal:
+        return {i: _guess(seen) for i, seen in loops.elements.items()}, str(refusal)
+
+
+def _guess(element: Expr) -> Pid:
+    """A PI of about the right size, for the sliders to start from."""
+    slowest = sampling.band(TransferMatrix([[element]]))[0]
+    gain = complex(element([(1 + 2j) * slowest])[0])
+    size = 1 / abs(gain) if 1e-20 < abs(gain) < 1e20 else 1.0
+    return Pid(rounded(math.copysign(size, at_zero(element).coefficient)), rounded(1 / slowest))
 
 
 def failure_warnings(values: Values) -> tuple[str, ...]:
@@ -157,7 +170,7 @@ def _build(fractional: bool, task: DesignTask, values: Values) -> Design:
     return pid_design(loops, pids, fractional=fractional, warnings=failure_warnings(values))
 
 
-_START = "It starts from the PID of the method before, or else from one that is stable on the whole plant."
+_START = "It starts from the PID of the method before, or else from the optimised one."
 METHODS = (
     Method(
         "pid",

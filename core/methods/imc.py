@@ -1,6 +1,10 @@
 """Internal model control: the multivariable inverse, and its form with an inverted decoupler."""
 
+from contextlib import suppress
+
 from ..errors import InputError
+from ..models import ONE, TransferMatrix
+from ..simulation.loop import Cancelled
 from ..tuning.imc import Target, factorised, imc_controller, multivariable_imc, own_elements
 from ..tuning.loops import Loops, require_settling
 from .knob import Knob, Values, speed_knob
@@ -11,9 +15,10 @@ TARGET = r"t_i(s) = \frac{e^{-\theta_i s}}{(\tau_c s + 1)^{r_i}} \prod_k \frac{z
 INVERSE = r"Q(s) = G^{-1}(s)\,\mathrm{diag}\big(t_i(s)\big),\quad u = Q\,(r - y + G u)"
 EQUIVALENT = r"C(s) = G^{-1}(s)\,\mathrm{diag}\left(\frac{t_i(s)}{1 - t_i(s)}\right)"
 INVERTED = r"c_i(s) = \frac{t_i(s)}{q_i(s)\,\big(1 - t_i(s)\big)}"
+SIMPLEST = 2  # of the models that `factorised` may invert
 APPROXIMATE = (
-    "The loops are only approximately decoupled. This plant has no stable inverse of finite order, so a "
-    "simpler model is inverted, in which each output has the {} of its strongest input."
+    "The loops are only approximately decoupled. This plant has no inverse of finite order that is known to "
+    "be stable, so a simpler model is inverted, in which each output has the {} of its strongest input."
 )
 
 
@@ -41,21 +46,32 @@ def _knobs(task: DesignTask, start: Values) -> list[Knob]:
 
 def _inverse_start(task: DesignTask) -> Values:
     require_settling(task.plant, "Internal model control")
-    inverse, targets, _ = factorised(task.plant)
+    with suppress(InputError):
+        return _start_on(task, 0)
+    return _start_on(task, SIMPLEST)  # its inverse holds no dead time, so its stability can always be told
+
+
+def _start_on(task: DesignTask, simplified: int) -> Values:
+    inverse, targets, _ = factorised(task.plant, simplified)
     columns = enumerate(zip(targets, inverse.transpose().rows, strict=True))
     start = Values({("tau_c", i): target.time(column) for i, (target, column) in columns})
+    start["simplified", None] = simplified
     return slowed_until_robust(MULTIVARIABLE, task, start, "tau_c")
 
 
 def _inverse(task: DesignTask, values: Values) -> Design:
-    _, targets, given_up = factorised(task.plant)
+    simplified = SIMPLEST if values.get(("simplified", None)) else 0
+    _, targets, given_up = factorised(task.plant, simplified)
     times = [values.number("tau_c", i) for i in range(len(targets))]
+    wanted = [target.response(time) for target, time in zip(targets, times, strict=True)]
+    gain = TransferMatrix.diagonal([t / (ONE - t) for t in wanted])
     return Design(
-        multivariable_imc(task.plant, times),
-        tuple(Block(f"Target response {i + 1}", t.response(times[i]), i) for i, t in enumerate(targets)),
+        multivariable_imc(task.plant, times, simplified),
+        tuple(Block(f"Target response {i + 1}", t, i) for i, t in enumerate(wanted)),
         (EQUIVALENT, TARGET),
         tuple(note for i, target in enumerate(targets) for note in kept(target, i)),
         (APPROXIMATE.format(given_up),) if given_up else (),
+        cancelled=None if given_up else Cancelled(task.plant, gain, gain),
     )
 
 

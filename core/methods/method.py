@@ -9,6 +9,7 @@ from ..decoupling import Kind, decouple
 from ..decoupling.result import Options
 from ..interaction import Pairing
 from ..models import ONE, Expr, TransferMatrix
+from ..simulation.loop import Cancelled, Loop
 from ..tuning.loops import Loops
 from ..tuning.pid import Pid
 from ..tuning.result import Reduction
@@ -67,6 +68,12 @@ class Design:
     method: str = ""
     knobs: tuple[Knob, ...] = ()
     outdated: bool = False
+    cancelled: Cancelled | None = None
+
+    def loop(self, plant: TransferMatrix) -> Loop:
+        """This controller around a plant, which need not be the model that it was made for."""
+        known = self.cancelled if self.cancelled and self.cancelled.plant == plant else None
+        return Loop(plant, self.controller, self.reference, known)
 
 
 def behind_decoupler(
@@ -90,6 +97,9 @@ def behind_decoupler(
         (form, *equations),
         (*structure_notes(loops), *notes),
         reference=loops.whole(references) if references and weighted else None,
+        cancelled=Cancelled(loops.plant, loops.gain(controllers), loops.gain(references or controllers))
+        if loops.decoupler.kind not in ("none", "static")
+        else None,
         **more,
     )
 

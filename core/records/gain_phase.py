@@ -6,6 +6,8 @@ phase follows from the slope of its gain; read wrongly, it does not.
 
 import numpy as np
 
+from ..models import continuous_phase
+
 _GRID = 200  # points in log frequency at which the slope of the gain is taken
 _LARGEST_TURN = 2.0  # rad between neighbours, past which a dead time has outrun the table
 _REACH = np.linspace(-6, 6, 240)  # in ln ω, beyond which Bode's weight is below 0.1 % of its area
@@ -17,7 +19,7 @@ def gain_phase_misfit(omega: np.ndarray, response: np.ndarray) -> float:
     `omega` rises. The misfit is near 0 for a stable plant with no right-half-plane zero.
     """
     omega, first = np.unique(omega, return_index=True)
-    gain, phase = np.abs(response[first]), np.unwrap(np.angle(response[first]))
+    gain, phase = np.abs(response[first]), continuous_phase(response[first])
     if len(omega) < 3 or not (np.isfinite(gain) & (gain > 0)).all():
         return np.inf
     followed = 1 + int(np.argmax(np.append(np.abs(np.diff(phase)) > _LARGEST_TURN, True)))

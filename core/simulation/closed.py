@@ -12,7 +12,7 @@ from ..summary import Summarized
 from .inversion import time_grid
 from .loop import Loop
 from .noise import Noise
-from .open_loop import require_resolved
+from .open_loop import UNUSABLE, require_resolved
 from .saturation import LimitedLoop, bounds
 from .signals import Event, events, sampled
 
@@ -119,8 +119,9 @@ def simulate(
     loads: Iterable[Change] = (),
     noise: Noise | None = None,
     anti_windup: bool = False,
+    roughest: float = UNUSABLE,
 ) -> ClosedLoop:
-    """`closed_loop` for a `Loop` whose verdict may be known already."""
+    """`closed_loop` for a `Loop` whose verdict may be known already. An error above `roughest` is refused."""
     times, (outputs, inputs) = time_grid(t), loop.plant.shape
     references, upsets = events(setpoints, outputs, "set-point"), events(loads, inputs, "load")
     ends = None if limits is None else bounds(limits, inputs)
@@ -134,6 +135,6 @@ def simulate(
             y, u, error = y + effect[:, :outputs], u + effect[:, outputs:], max(error, steps.error)
         u = np.clip(u, *ends) if ends else u
     if loop.stability.stable is not False:
-        require_resolved(error)
+        require_resolved(error, roughest)
     r = sampled(references, outputs, times)
     return ClosedLoop(times, r, y, u, error, loop.stability, tuple(references), tuple(upsets))

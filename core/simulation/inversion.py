@@ -135,6 +135,7 @@ def _errors(
     if line.shift:
         errors = np.maximum(errors, _errors_as_drawn(line, fine, coarse, related, wanted))
         errors[(spectrum.onset <= line.t[-1]) & (line.shift * spectrum.onset > UNDERFLOW)] = np.inf
+    errors[spectrum.onset > line.t[-1]] = 0.0  # its dead time outlasts the run, so it is exactly zero
     result: Real = np.nan_to_num(np.where(wanted, errors, 0.0), nan=np.inf, posinf=np.inf)
     return result
 

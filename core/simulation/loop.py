@@ -1,6 +1,7 @@
 """The linear feedback loop u = Cr r - Cy y, y = G (u + d)."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,18 @@ TOLERANCE = 3e-5  # of each signal's peak; looser than a step response's, as a l
 
 
 @dataclass(frozen=True)
+class Cancelled:
+    """G Cy and G Cr for one `plant`, as the design knows them: with exact zeros wherever it cancels.
+
+    Multiplied out, those elements are long sums that only add up to zero, which hides how fast they fall off.
+    """
+
+    plant: TransferMatrix
+    gain: TransferMatrix
+    forward: TransferMatrix
+
+
+@dataclass(frozen=True)
 class Loop:
     """A plant under a controller. What is worked out about the pair is kept with it.
 
@@ -28,6 +41,7 @@ class Loop:
     plant: TransferMatrix
     controller: TransferMatrix
     reference: TransferMatrix | None = None
+    cancelled: Cancelled | None = None
 
     def __post_init__(self) -> None:
         if self.reference == self.controller:
@@ -51,7 +65,7 @@ class Loop:
     @lazy
     def gain(self) -> TransferMatrix:
         """G Cy."""
-        return loop_gain(self.plant, self.controller)
+        return self.cancelled.gain if self.cancelled else loop_gain(self.plant, self.controller)
 
     @lazy
     def difference(self) -> TransferMatrix:
@@ -61,7 +75,9 @@ class Loop:
     @lazy
     def forward(self) -> TransferMatrix:
         """G Cr."""
-        return self.plant @ self.reference if self.reference else self.gain
+        if not self.reference:
+            return self.gain
+        return self.cancelled.forward if self.cancelled else self.plant @ self.reference
 
     @lazy
     def feedback_stability(self) -> Stability:
@@ -103,6 +119,24 @@ class Loop:
         """y above u, for each column of blocks whose step responses are r and d."""
         return self._respond(t, setpoints, loads, self.reference)
 
+    def outputs(self, t: Real, setpoints: TransferMatrix, loads: TransferMatrix) -> Response:
+        """`respond` without u, which can take far longer."""
+        system = partial(self._outputs, setpoints, loads, self.reference)
+        return invert(system, t, self.growth(t[-1]), TOLERANCE, related=True)
+
+    def _outputs(
+        self,
+        setpoints: TransferMatrix,
+        loads: TransferMatrix | None,
+        reference: TransferMatrix | None,
+        sample: Sampler,
+    ) -> Spectrum:
+        gain = sample(self.gain)
+        drive = (sample(self.forward) if reference else gain) @ sample(setpoints)
+        if loads is not None:
+            drive += sample(self.plant) @ sample(loads)
+        return (sample(TransferMatrix.identity(self.plant.shape[0])) + gain).solve(drive, sample.tolerance)
+
     def respond_to_sensors(self, t: Real) -> Response:
         """y above u, for a unit step in the error of each measurement. It passes through Cy alone."""
         return self._respond(t, -TransferMatrix.identity(self.plant.shape[0]), None, None)
@@ -120,11 +154,7 @@ class Loop:
         """
 
         def system(sample: Sampler) -> Spectrum:
-            gain, r = sample(self.gain), sample(setpoints)
-            drive = (sample(self.forward) if reference else gain) @ r
-            if loads is not None:
-                drive += sample(self.plant) @ sample(loads)
-            y = (sample(TransferMatrix.identity(self.plant.shape[0])) + gain).solve(drive, sample.tolerance)
+            r, y = sample(setpoints), self._outputs(setpoints, loads, reference, sample)
             controller = sample(self.controller)
             return stacked(y, sample(reference) @ r - controller @ y if reference else controller @ (r - y))
 

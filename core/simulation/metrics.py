@@ -41,12 +41,22 @@ class Metrics(Summarized):
     interaction: tuple[float | None, ...]
 
 
+def _end_errors(run: ClosedLoop) -> tuple[Real, Real]:
+    """|r - y| at the start and the end of each interval: a set-point may jump on the sample between two."""
+    before = sampled(list(run.setpoints), run.y.shape[1], run.t - 1e-6 * run.t[1])
+    return np.abs(run.r - run.y)[:-1], np.abs(before - run.y)[1:]
+
+
+def interval_errors(run: ClosedLoop) -> Real:
+    """The IAE of each interval between two samples, for each output."""
+    result: Real = run.t[1] / 2 * np.add(*_end_errors(run))
+    return result
+
+
 def metrics(run: ClosedLoop) -> Metrics:
     t, outputs = run.t, run.y.shape[1]
     with np.errstate(all="ignore"):
-        # A set-point that jumps on a sample has one value for the interval before, and one after.
-        before = np.abs(sampled(list(run.setpoints), outputs, t - 1e-6 * t[1]) - run.y)[1:]
-        after = np.abs(run.r - run.y)[:-1]
+        after, before = _end_errors(run)
         half = t[1] / 2
         return Metrics(
             iae=half * (after + before).sum(axis=0),

@@ -26,11 +26,11 @@ def require_causal(model: TransferMatrix, role: str) -> None:
         )
 
 
-def require_resolved(error: float) -> None:
-    if not error <= UNUSABLE:
+def require_resolved(error: float, roughest: float = UNUSABLE) -> None:
+    if not error <= roughest:
         raise InputError(
             "The response has oscillations too fast, or growth too steep, to compute over this horizon. "
-            "Shorten the horizon, and filter any improper element."
+            "Filter any improper element, use a simpler model or controller, or choose an earlier end time."
         )
 
 

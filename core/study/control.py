@@ -1,6 +1,6 @@
 """The tuning method, what the user has set by hand, and every number that the method worked out."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StrictFloat, StrictStr, field_validator
 
@@ -52,18 +52,25 @@ class StructureTried(Section):
 
 
 class Best(Section):
-    """What a search found. It defines the controller without the plant, so a link reopens it at once."""
+    """What a search found. It defines the controller without the plant, so a link reopens it at once.
+
+    `limits` are on the peak of S, on that under model errors, and on the scaled noise gain. Without a `goal`
+    the search was for set-points, and they are on the peaks of S, W T and C S. `ranked_under` is a digest of
+    the actuator limits under which the finalists were ranked.
+    """
 
     robustness: Annotated[float, Field(ge=0, le=1)]
     plant: Annotated[str, Field(max_length=64)]  # a fingerprint of the plant that was searched on
     shape: tuple[Size, Size]
-    limits: tuple[Positive, Positive, Positive]  # on the peaks of S, W T and C S
+    limits: tuple[Positive, Positive, Positive]
+    goal: Literal["balanced", "load", "setpoint"] | None = None
+    ranked_under: Annotated[str, Field(max_length=16)] = ""
     structure: Annotated[str, Field(max_length=120)]
     parameters: Annotated[tuple[SearchedNumber, ...], Field(max_length=600)]
     trials: Annotated[tuple[StructureTried, ...], Field(max_length=20)] = ()
 
 
-class Tuning(Section):
+class StoredTuning(Section):
     """What a method worked out, and the model and structure that it did so for. Editing the plant leaves it.
 
     `start` holds each knob's starting value and any fitted model, as (key, loop, value). `derived` is what
@@ -92,10 +99,10 @@ class Tuning(Section):
 class Control(Section):
     """Each method keeps its own settings, so that looking at another one loses nothing."""
 
-    method: MethodKey = "fopid"
+    method: MethodKey = "optimised"
     settings: Annotated[tuple[Setting, ...], Field(max_length=1000)] = ()
     best: Best | None = None
-    tuning: Tuning | None = None
+    tuning: StoredTuning | None = None
 
     def is_tuned(self, structure: Structure) -> bool:
         """Whether `tuning` is that of this method and structure."""
@@ -106,10 +113,10 @@ class Control(Section):
 
     def searched(self) -> Numbers:
         """What the search found, as the starting values of its knobs."""
-        found = (
-            [(number.key, number.loop, number.value) for number in self.best.parameters] if self.best else []
-        )
-        return (("robustness", None, self.best.robustness if self.best else ROBUSTNESS), *found)
+        if (best := self.best) is None:
+            return (("robustness", None, ROBUSTNESS), ("goal", None, "balanced"))
+        found = [(number.key, number.loop, number.value) for number in best.parameters]
+        return (("robustness", None, best.robustness), ("goal", None, best.goal or "setpoint"), *found)
 
     def values(self) -> dict[tuple[str, int | None], float | str]:
         """What is set for the current method, by key and loop."""

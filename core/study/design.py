@@ -1,21 +1,24 @@
 """The one way from a study's choices to a controller."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import TypeVar
 
 from ..cpu_budget import time_limit
 from ..errors import InputError
 from ..methods import METHODS, Design, DesignTask, Knob, Values
 from ..methods.by_hand import BY_HAND, values_of
-from ..models import TransferMatrix
-from .control import Best, Control, Numbers, Tuning
+from ..models import Expr, TransferMatrix
+from ..tuning.pid import Pid
+from .control import Best, Control, Numbers, StoredTuning
 from .plant import parsed
 from .structure import Structure
 
 TUNING_SECONDS = 20  # of processor time, after which a method is taken not to suit the plant
 
+C = TypeVar("C")
 Starter = Callable[[DesignTask], Values]
 
 
@@ -28,14 +31,14 @@ def _as_values(numbers: Numbers) -> Values:
 
 
 @lru_cache(maxsize=64)
-def new_tuning(method: str, text: str, structure: Structure, start: Starter | None = None) -> Tuning:
+def new_tuning(method: str, text: str, structure: Structure, start: Starter | None = None) -> StoredTuning:
     """A method's starting values for the model in `text`, or why it has none. `start` replaces its rule."""
-    tuning = Tuning(method=method, plant=text, structure=structure)
+    tuning = StoredTuning(method=method, plant=text, structure=structure)
     try:
         with time_limit(TUNING_SECONDS):
             task = structure.task(parsed(text))
             values = (start or METHODS[method].start)(task)
-            shown = Values.of(METHODS[method].knobs(task, values)) if values else {}
+            shown = Values.of(METHODS[method].knobs(task, values)) if method != "best" else Values()
             return tuning.changed({"start": as_numbers(Values(shown | values))})
     except InputError as refusal:
         return tuning.changed({"refusal": str(refusal)})
@@ -72,13 +75,35 @@ def with_method(text: str, structure: Structure, control: Control, method: str) 
     if not pids:
         return switched
     before = _complete(model, structure, control)[1]
-    start = as_numbers(values_of(dict(zip(before.task.loops().outputs, pids, strict=True))))
-    carried = Tuning(method=method, plant=before.plant, structure=before.structure, start=start)
-    return switched.reset().changed({"tuning": carried})
+    return _starting_from(switched, before.plant, before.structure, values_of(_by_loop(before.task, pids)))
+
+
+def with_controllers(
+    text: str, structure: Structure, control: Control, given: Sequence[Pid | Expr]
+) -> Control:
+    """`control` set by hand, or else typed, to these controllers: one for each loop behind the decoupler."""
+    own = _by_loop(structure.task(parsed(text)), given)
+    pids = {i: pid for i, pid in own.items() if isinstance(pid, Pid)}
+    if len(pids) < len(own):
+        texts = {i: (c.expr if isinstance(c, Pid) else c).text(6) for i, c in own.items()}
+        method, start = "typed", Values({("controller", i): typed for i, typed in texts.items()})
+    else:
+        fractional = any((pid.lam, pid.mu) != (1, 1) for pid in pids.values())
+        method, start = "fopid" if fractional else "pid", values_of(pids)
+    return _starting_from(control.changed({"method": method}), text, structure, start)
+
+
+def _by_loop(task: DesignTask, controllers: Sequence[C]) -> dict[int, C]:
+    return dict(zip(task.loops().outputs, controllers, strict=True))
+
+
+def _starting_from(control: Control, text: str, structure: Structure, start: Values) -> Control:
+    tuning = StoredTuning(method=control.method, plant=text, structure=structure, start=as_numbers(start))
+    return control.reset().changed({"tuning": tuning})
 
 
 @lru_cache(maxsize=256)
-def _derived(tuning: Tuning, basis: Numbers) -> Tuning:
+def _derived(tuning: StoredTuning, basis: Numbers) -> StoredTuning:
     derive = METHODS[tuning.method].derive
     assert derive is not None
     try:
@@ -89,11 +114,11 @@ def _derived(tuning: Tuning, basis: Numbers) -> Tuning:
     return tuning.changed({"basis": basis, "derived": as_numbers(found)})
 
 
-def _stored(control: Control, tuning: Tuning) -> Values:
+def _stored(control: Control, tuning: StoredTuning) -> Values:
     return _as_values(tuning.start + (control.searched() if control.method == "best" else ()))
 
 
-def _knobs(control: Control, tuning: Tuning) -> tuple[Knob, ...]:
+def _knobs(control: Control, tuning: StoredTuning) -> tuple[Knob, ...]:
     if tuning.refusal:
         return ()
     stored, moved, found = _stored(control, tuning), control.values(), []
@@ -107,7 +132,7 @@ def _knobs(control: Control, tuning: Tuning) -> tuple[Knob, ...]:
     return tuple(found)
 
 
-def _complete(model: TransferMatrix, structure: Structure, control: Control) -> tuple[Control, Tuning]:
+def _complete(model: TransferMatrix, structure: Structure, control: Control) -> tuple[Control, StoredTuning]:
     control = tuned("" if control.is_tuned(structure) else _text(model), structure, control)
     assert control.tuning is not None
     return control, control.tuning
@@ -159,7 +184,12 @@ def fingerprint(model: TransferMatrix) -> str:
 
 
 def _with_search_notes(built: Design, best: Best, current: tuple[Knob, ...]) -> Design:
-    limits = "{:.3g} for S, {:.3g} for W T and {:.3g} for C S".format(*best.limits)
+    of = (
+        ("S, ", "W T and ", "C S")
+        if best.goal is None
+        else ("S, ", "S under model errors and ", "scaled C S")
+    )
+    limits = "".join(f"{limit:.3g} for {name}" for limit, name in zip(best.limits, of, strict=True))
     edited = any(knob.value != knob.default for knob in current if knob.loop is not None)
     return replace(
         built,

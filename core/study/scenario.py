@@ -13,7 +13,7 @@ from .automatic import Automatic, Chosen, Positive
 from .base import Name, Section
 from .control import Control
 from .plant import parsed
-from .structure import AnyPairing, Channel, ModelError, Structure, Time
+from .structure import AnyPairing, Channel, PercentErrors, Structure, Time
 
 MAX_CHANGES = 12
 MAX_PINS = 4
@@ -68,7 +68,7 @@ class Scenario(Section):
     actuators: Annotated[tuple[Actuator, ...], Field(max_length=MAX_SIZE)] = ()
     anti_windup: bool = True
     true_plant: str = ""
-    error: ModelError = ModelError()
+    error: PercentErrors = PercentErrors()
     opposed: bool = False
     plan: Plan | None = None
 
@@ -116,7 +116,8 @@ class ChosenBench(Chosen):
 class Bench(Automatic):
     """The pinned designs, the uncertainty that robustness is judged against, and the loop being edited.
 
-    With `scaled`, S and T are drawn free of the outputs' units.
+    With `scaled`, S and T are drawn free of the outputs' units. `goal` is what “does fractional pay?”
+    is judged by.
     """
 
     RULES: ClassVar = {"weight": usual_weight}
@@ -126,6 +127,7 @@ class Bench(Automatic):
     weight: str = ""
     uncertainty: Literal["full", "diagonal"] = "diagonal"
     scaled: bool = True
+    goal: Literal["load", "setpoint", "balanced"] = "load"
     loop: Channel = 0
 
     @field_validator("weight")

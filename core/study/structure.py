@@ -90,7 +90,7 @@ class Interaction(Section):
         return self if (self.output or 0) < outputs else self.changed({"output": None})
 
 
-class ModelError(Section):
+class PercentErrors(Section):
     """In per cent: the paired elements change by this much, and the others by as much the other way."""
 
     gains: Percent = 0.0
@@ -106,7 +106,8 @@ class ChosenComparison(Chosen):
 class Comparison(Automatic):
     """What the decoupling page draws.
 
-    `snr` is in dB, and None for no noise. `loop` limits the grids to the step of one loop.
+    `snr` is in dB, and None for no noise. `loop` limits the grids to the step of one loop. With `scaled`,
+    interaction is measured free of the outputs' units.
     """
 
     RULES: ClassVar = {"horizon": viewing_time}
@@ -117,7 +118,8 @@ class Comparison(Automatic):
     signals: Literal["inputs", "elements"] = "inputs"
     snr: Annotated[float, Field(ge=0, le=100)] | None = None
     horizon: Time | None = None
-    error: ModelError = ModelError()
+    error: PercentErrors = PercentErrors()
+    scaled: bool = True
 
     def resized(self, outputs: int, inputs: int) -> Self:
         return self if (self.loop or 0) < outputs else self.changed({"loop": None})

@@ -18,7 +18,16 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..errors import InputError
-from ..models import Expr, Real, TransferMatrix, at_zero, polynomial, require_matrix, vanishes
+from ..models import (
+    Expr,
+    Real,
+    TransferMatrix,
+    at_zero,
+    continuous_phase,
+    polynomial,
+    require_matrix,
+    vanishes,
+)
 from ..stability import loop_stability, unstable_poles
 from . import sampling
 from .loops import USE_A_PID
@@ -52,7 +61,7 @@ class _Element:
         self.unstable = unstable_poles(self.model)
         # The controller's sign, and the whole turns of the phase, are those that can make the loop stable.
         self.sign = math.copysign(1.0, at_zero(expr).coefficient) * (-1) ** self.unstable
-        turned = np.unwrap(np.angle(expr.undelayed()(self.s)))
+        turned = continuous_phase(expr.undelayed()(self.s))
         self.lags = (turned - turned[0] - np.pi * self.unstable)[len(sampling.ARC) :]
 
     def at(self, crossover: float) -> tuple[float, float, float]:

@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 
@@ -87,13 +88,16 @@ def _models(plant: TransferMatrix) -> Iterator[tuple[TransferMatrix, str]]:
 
 
 @lru_cache(maxsize=16)
-def factorised(plant: TransferMatrix) -> tuple[TransferMatrix, list[Target], str]:
-    """The inverse of the model, each output's target, and what a simpler model gave up, if one is used."""
+def factorised(plant: TransferMatrix, simplified: int = 0) -> tuple[TransferMatrix, list[Target], str]:
+    """The inverse of the model, each output's target, and what a simpler model gave up, if one is used.
+
+    `simplified`, from 0 to 2, is how many of the closer models are passed over.
+    """
     if plant.shape[0] != plant.shape[1]:
         raise InputError(f"Multivariable IMC inverts the plant, so it needs a square one. {USE_A_PID}")
     if is_singular(plant):
         raise InputError(SINGULAR)
-    for model, given_up in _models(plant):
+    for model, given_up in islice(_models(plant), simplified, None):
         if vanishes(model.det()):
             continue
         inverse = model.inverse()
@@ -106,9 +110,9 @@ def factorised(plant: TransferMatrix) -> tuple[TransferMatrix, list[Target], str
     )
 
 
-def multivariable_imc(plant: TransferMatrix, tau_c: Sequence[float]) -> TransferMatrix:
+def multivariable_imc(plant: TransferMatrix, tau_c: Sequence[float], simplified: int = 0) -> TransferMatrix:
     """C = G^-1 diag(t_i / (1 - t_i)), given each output's closed-loop time constant."""
-    inverse, targets, _ = factorised(plant)
+    inverse, targets, _ = factorised(plant, simplified)
     wanted = [target.response(time) for target, time in zip(targets, tau_c, strict=True)]
     loops = [t / (ONE - t) for t in wanted]
     return TransferMatrix([a * b for a, b in zip(row, loops, strict=True)] for row in inverse.rows)

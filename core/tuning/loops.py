@@ -58,9 +58,22 @@ class Loops:
 
     def whole(self, controllers: Sequence[Expr]) -> TransferMatrix:
         """The matrix from every error to every plant input, given one controller for each loop."""
+        return self._times(self.decoupler.matrix, controllers)
+
+    def spread(self, square: TransferMatrix) -> TransferMatrix:
+        """`whole` for a controller that connects the loops: one row and one column for each."""
+        rows, columns = self.decoupler.matrix.shape
+        picked = TransferMatrix.identity(columns).select(self.outputs, range(columns))
+        return self.decoupler.matrix.select(range(rows), self.outputs) @ square @ picked
+
+    def gain(self, controllers: Sequence[Expr]) -> TransferMatrix:
+        """The plant times `whole`, with exact zeros wherever the decoupler cancels."""
+        return self._times(self.decoupler.apparent, controllers)
+
+    def _times(self, matrix: TransferMatrix, controllers: Sequence[Expr]) -> TransferMatrix:
         own = dict(zip(self.outputs, controllers, strict=True))
         return TransferMatrix(
-            [entry * own.get(i, ZERO) for i, entry in enumerate(row)] for row in self.decoupler.matrix.rows
+            [entry * own.get(i, ZERO) for i, entry in enumerate(row)] for row in matrix.rows
         )
 
     def require_usable(self) -> None:

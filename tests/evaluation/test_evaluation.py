@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from components.simulate import conditions, margins, pins, response, robustness
+from components.simulate import conditions, margins, pins, response, robustness, verdict
 from core import InputError, closed_loop, parse
 from core.evaluation import evaluate, schedule, true_plant
 from core.models.catalogue import CATALOGUE
@@ -44,7 +44,7 @@ def trial_of(study):
 def test_every_view_draws_on_any_plant(text):
     study = pins.pin(study_of(text), None)
     for view in page.views:
-        assert view.content(study)
+        assert view.on_request or view.content(study)
 
 
 def test_the_time_axis_holds_still_while_tuning():
@@ -69,9 +69,9 @@ def test_the_true_plant_differs_as_asked():
 
 def test_the_controller_is_designed_for_the_model_and_judged_on_the_true_plant():
     study = typed("exp(-s)/(s+1)", "2")
-    assert response.verdict(study)[0].text.startswith("Stable, but fragile")
+    assert verdict.verdict(study)[0].text.startswith("Stable, but fragile")
     worse = study.changed({"scenario.error.gains": 20})
-    assert response.verdict(worse)[0].text.startswith("Unstable on the true plant")
+    assert verdict.verdict(worse)[0].text.startswith("Unstable on the true plant")
 
 
 def test_limits_are_taken_around_the_operating_point():
@@ -81,7 +81,7 @@ def test_limits_are_taken_around_the_operating_point():
     )
     run = trial_of(study).run
     np.testing.assert_allclose(run.y[:, 0], -0.5 * np.expm1(-run.t), atol=1e-4)
-    assert "on a limit" in response.verdict(study)[0].text
+    assert "on a limit" in verdict.verdict(study)[0].text
     assert response.curves(study).data[-1]["y"][[0, -1]].tolist() == [30, 30.5]
     with pytest.raises(InputError, match="no room between"):
         trial_of(study.changed({"scenario.actuators.0.start": 31})).run  # noqa: B018
@@ -104,14 +104,15 @@ def test_a_plant_that_escapes_its_limits_is_drawn_escaping():
         "1/(s-1)", "3+1/s", scenario__horizon=1000, scenario__actuators=[{"low": -0.5, "high": 0.5}]
     )
     assert 10 < trial_of(study).run.y[-1, 0] < 1e4
-    assert "on a limit" in response.verdict(study)[0].text
+    assert "on a limit" in verdict.verdict(study)[0].text
 
 
 def test_interaction_leaves_out_what_remains_of_a_loops_own_error():
     study = Study().changed({"structure.decoupler": "simplified", "scenario.horizon": 20})
     assert trial_of(study).interaction == pytest.approx([0, 0], abs=1e-6)
     coupled = trial_of(study.changed({"structure.decoupler": "none"}))
-    alone = closed_loop(coupled.loop.plant, coupled.loop.controller, coupled.run.t, [(0, 0, 1)])
+    loop = coupled.loop
+    alone = closed_loop(loop.plant, loop.controller, coupled.run.t, [(0, 0, 1)], reference=loop.reference)
     assert coupled.interaction[1] == pytest.approx(np.abs(alone.y[:, 1]).max(), abs=1e-5)
 
 
@@ -122,7 +123,7 @@ def test_a_limit_that_spoils_the_decoupling_is_told_and_counted():
     study = study.changed({"scenario.changes": in_turn(40), "scenario.horizon": 80})
     first = trial_of(study).run.y[:1500, 0].max()
     assert trial_of(study).interaction[1] == pytest.approx(first / 2, abs=1e-3)  # g21/g11: u2 cannot fall
-    assert "u2 is on a limit for 50% of the run" in response.verdict(study)[0].text
+    assert "u2 is on a limit for 50% of the run" in verdict.verdict(study)[0].text
 
 
 @pytest.mark.parametrize("plant", ["1/s", "1/(s-1)", "exp(-s)/(4s^0.8+1)"])
@@ -174,7 +175,9 @@ def test_interaction_scales_with_a_tiny_set_point():
 
 def test_an_unstable_decoupler_with_limits_is_drawn_within_the_plants_reach():
     changes = {"structure.decoupler": "inverted", "scenario.actuators": [{"low": -1, "high": 1}] * 2}
-    made = trial_of(Study(plant=Plant.of(CATALOGUE["quadruple-tank"])).changed(changes))
+    made = trial_of(
+        Study(plant=Plant.of(CATALOGUE["quadruple-tank"])).changed(changes | {"control.method": "pid"})
+    )
     assert made.run.stable is False and made.run.error < 1e-2
     assert (np.abs(made.run.y).max(axis=0) <= np.abs(made.loop.plant.gain()).sum(axis=1)).all()
     assert np.abs(made.run.u[-1]).tolist() == [1, 1]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from core import InputError, closed_loop, optimize, parse
+from core.evaluation.search import needs_search, search_best
 from core.models import at_zero, relative_order
 from core.robustness import peaks
 from core.robustness.assessment import assess
@@ -12,7 +13,6 @@ from core.stability import loop_stability
 from core.study import Plant, Study, from_link, to_link
 from core.study.control import Control
 from core.study.design import design
-from core.study.search import needs_search, search_best
 from core.study.structure import Structure
 from core.tuning import sampling
 from core.tuning.search.family import NAMES, RHO, Parameters

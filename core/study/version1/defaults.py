@@ -21,11 +21,11 @@ from ...tuning.fopi import workable_specification
 from ...tuning.imc import factorised, own_elements
 from ...tuning.loops import USE_A_PID, Loops, require_settling
 from ...tuning.result import rounded
-from ...tuning.start import starting_tuning
 from ..design import Starter
 from ..plan import settles
 from ..scenario import Plan
 from ..structure import Structure
+from .start import starting_tuning
 
 SLOWER = (1.0, 1.4, 2.0, 3.0, 5.0, 8.0, 14.0, 25.0, 50.0, 120.0)
 PEAK = 1.8

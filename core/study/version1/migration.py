@@ -19,9 +19,10 @@ from .defaults import STARTS, plan
 from .parser import parse
 
 # What a field meant when it was absent, wherever a new study now begins otherwise.
-ABSENT = {
+ABSENT: dict[str, dict[str, Any]] = {
     "control": {"method": "fopid"},
     "bench": {"weight": "(s + 0.2)/(2*s + 1)", "uncertainty": "full", "scaled": False},
+    "comparison": {"scaled": False},
     "identification": {"method": "least-squares"},
 }
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...models import ZERO, Expr, TransferMatrix
+from ...models import Expr, TransferMatrix
 from ...stability import Stability, loop_stability
 from ..loops import Loops
 from ..pid import Pid
@@ -65,10 +65,8 @@ def verdict(loops: Loops, controllers: Controllers) -> Stability:
     controller = whole(loops, controllers)
     if isinstance(controllers, TransferMatrix):
         return loop_stability(loops.plant, controller)
-    own = dict(zip(loops.outputs, _feedback_parts(controllers), strict=True))
-    outputs = range(loops.plant.shape[0])
-    gain = loops.decoupler.apparent @ TransferMatrix.diagonal([own.get(i, ZERO) for i in outputs])
-    return loop_stability(loops.plant, controller, TransferMatrix.identity(len(outputs)) + gain)
+    gain = loops.gain(_feedback_parts(controllers))
+    return loop_stability(loops.plant, controller, TransferMatrix.identity(gain.shape[0]) + gain)
 
 
 def performance(loops: Loops, controllers: Controllers) -> Performance:

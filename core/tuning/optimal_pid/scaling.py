@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...lazy import lazy
-from ...models import Expr, Real, TransferMatrix, at_zero, vanishes
+from ...models import Expr, Real, TransferMatrix, at_zero, continuous_phase, vanishes
 from ...stability import unstable_poles
 from .. import sampling
 
@@ -42,7 +42,7 @@ def reach(element: Expr, may_be_unstable: bool) -> Reach:
     order, coefficient = at_zero(element)
     order = order if math.isfinite(order) else 0.0
     values = np.nan_to_num(element.undelayed()(OFF_AXIS * omega))
-    phase = np.unwrap(np.angle(values * math.copysign(1, coefficient) / 1j**order)) - element.delay * omega
+    phase = continuous_phase(values * math.copysign(1, coefficient) / 1j**order) - element.delay * omega
     phase += math.pi * (order / 2 - (unstable_poles(alone) if may_be_unstable else 0))
     margin = phase - np.minimum(PI_PHASE, np.maximum.accumulate(phase) - LEAST_DROP)
     with_pi, with_pid = omega[margin < 0], omega[margin < -PID_DROP] / 3

@@ -1,4 +1,4 @@
-"""A stable, moderate PI or PID tuning for any plant that such loops can hold.
+"""Format 1: a stable, moderate PI or PID tuning for any plant that such loops can hold.
 
 The loops are closed one at a time. Each takes, from a grid of crossovers, integral and derivative times
 and both signs, the candidate that removes the most unstable poles and, among those, tracks fastest at a
@@ -12,12 +12,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..models import Complex, Real, TransferMatrix, longest_delay
-from ..stability import loop_stability
-from . import sampling
-from .loops import Loops
-from .pid import FILTER, Pid
-from .result import rounded
+from ...models import Complex, Real, TransferMatrix, longest_delay
+from ...stability import loop_stability
+from ...tuning import sampling
+from ...tuning.loops import Loops
+from ...tuning.pid import FILTER, Pid
+from ...tuning.result import rounded
 
 PEAK_S, PEAK_T, PEAK_ALL = 1.45, 1.08, 1.7  # aimed at in each loop, and for all loops together
 MOST_GAIN = 6.0  # the controller's at crossover, times the plant's at rest; it bounds loops without dead time
@@ -69,7 +69,8 @@ class _Loops:
         unresolved[1:] |= (np.abs(np.angle(plant[1:] / plant[:-1])) > 1.5) & (
             np.abs(self.s[1:]) > self.blurred
         )
-        usable = (magnitude[:, unresolved].max(axis=1) < 0.9) & (magnitude[:, 0] > 3)
+        rolls_off, has_integral_action = magnitude[:, unresolved].max(axis=1) < 0.9, magnitude[:, 0] > 3
+        usable = rolls_off & has_integral_action
         ranked, allowed = [], PEAK_T if settles else PEAK_T + 0.2
         for sign in (1.0, -1.0):
             difference = 1 + sign * gain
