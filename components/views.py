@@ -35,7 +35,7 @@ __all__ = [
 ]
 
 R = TypeVar("R")
-EVERYTHING = ("*", "-title", "-notes", "-guide", "-exporting")
+EVERYTHING = ("*", "-title", "-notes", "-guide", "-exporting", "-embedding")
 VIEWS: dict[str, "View[Any]"] = {}
 
 

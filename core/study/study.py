@@ -9,6 +9,7 @@ from .automatic import Automatic
 from .base import Section
 from .control import Control
 from .display import Display
+from .embedding import Embedding
 from .exporting import Exporting
 from .guide import Guide
 from .identification import Identification
@@ -35,6 +36,7 @@ class Study(Section):
     comparison: Comparison = Field(default_factory=Comparison)
     exporting: Exporting = Field(default_factory=Exporting)
     guide: Guide = Field(default_factory=Guide)
+    embedding: Embedding = Field(default_factory=Embedding)
 
     @field_validator("*")
     @classmethod
