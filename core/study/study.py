@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator
 
-from ..models.catalogue import DEFAULT
+from ..models.catalogue import CATALOGUE, DEFAULT
 from .automatic import Automatic
 from .base import Section
 from .control import Control
@@ -16,6 +16,9 @@ from .identification import Identification
 from .plant import Plant
 from .scenario import Bench, Scenario
 from .structure import Comparison, Interaction, Structure
+
+EDITED = " (edited)"
+CATALOGUE_TITLES = {entry.title for entry in CATALOGUE.values()}
 
 
 class Study(Section):
@@ -55,3 +58,16 @@ def adopt(study: Study, plant: Plant) -> Study:
         if isinstance(section, Section) and name != "plant"
     }
     return study.changed(kept | {"plant": plant})
+
+
+def with_text(study: Study, text: str) -> Study:
+    """The study with its model edited. The design stays, so that one sees what the edit does to it."""
+    return study.changed({"plant": edited(study.plant, text)})
+
+
+def edited(plant: Plant, text: str) -> Plant:
+    """The plant with another text. Once its model differs, it no longer passes for the catalogue's."""
+    new = plant.changed({"text": text})
+    if getattr(new, "name", "") in CATALOGUE_TITLES and new.model != plant.model:
+        return new.changed({"name": new.name + EDITED})
+    return new
