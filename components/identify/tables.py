@@ -97,9 +97,10 @@ def parameters(study: Study) -> list[Block]:
     if not (fit := _fit_if_any(study)):
         return []
     source = sourcing.sourced_test(study)
+    sure = not any(element.undetermined for row in fit.elements for element in row)
     errors = [[y, fit.rmse[i], *_scores(fit, i).values()] for i, y in enumerate(source.test.outputs)]
     return [
-        *([Formula(fit.plant.latex())] if fit.choices or fit.numbers else []),
+        *([Formula(fit.plant.latex())] if (fit.choices or fit.numbers) and sure else []),
         element_table(fit, source) if fit.elements else number_table(fit.numbers),
         Table(["Output", "RMSE", *_scores(fit, 0)], errors),
         *(

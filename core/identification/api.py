@@ -72,7 +72,12 @@ def identify(
         settings = Settings(held_numbers(text, fixed), initial_state=True, text=text, bounds=bounds or {})
         return estimate(test, TYPED, settings, progress)
     method = "least-squares" if form in (None, "fractional") else str(form)
-    return estimate(test, method, Settings(by_parameter(fixed, bounds), initial_state=bool(form)), progress)
+    return estimate(
+        test,
+        method,
+        Settings(by_parameter(fixed, bounds), initial_state=bool(form), defer_verdicts=True),
+        progress,
+    )
 
 
 def by_parameter(fixed: Mapping[str, float] | Iterable[str], bounds: Bounds | None) -> dict[str, float]:

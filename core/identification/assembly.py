@@ -65,8 +65,7 @@ def assembled(
         warnings=tuple(dict.fromkeys(warnings)),
         closed_loop=closed_loop,
         at_rest=at_rest,
-        earned=tuple(output.earned for output in found),
-        verdicts=tuple(output.verdict for output in found),
+        judgements=tuple(output.judgement for output in found),
         constructions=tuple(output.construction for output in found),
         choices={
             (i, j): choice for i, output in enumerate(found) for j, choice in sorted(output.choices.items())

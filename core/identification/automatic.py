@@ -19,6 +19,7 @@ from .support import credible_delays, without_unsupported
 
 _RUNAWAY = 0.7  # a lag, as a share of the time for which its input was watched, that has not shown its end
 _WHOLE = 0.015  # an order this near a whole number shifts the phase by about a degree
+_WANDERING = 0.3  # the correlation of neighbouring errors
 _TOO_QUICK = 0.5  # a lag, in samples, below which it may be no lag at all
 
 
@@ -97,6 +98,12 @@ def _is_lag(name: str) -> bool:
     return "time_constant" in form.parameters and not form.integrators and not form.is_fractional
 
 
+def _has_room_to_mimic(fit: Solution) -> bool:
+    """Whether several initial states are free while the errors still wander, as a nonlinearity makes them."""
+    error = fit.residual
+    return len(fit.initial_state) > 1 and bool(error[1:] @ error[:-1] > _WANDERING * (error @ error))
+
+
 def _is_whole(element: FittedElement) -> bool:
     """Whether a fractional form has only found an ordinary one."""
     orders = (element.order - 1, element.order2 - 2)
@@ -137,6 +144,6 @@ def _ranking(search: Search, fits: dict[str, Solution], j: int, closed_loop: boo
         frozenset(name for name in fits if slowest[name] > _RUNAWAY * problem.watched(j)),
         cache(lambda name: any(doubtful_parameters(fits[name], noise(name), j, problem.watched(j)))),
         len(fits[leader].spaces),
-        closed_loop,
+        closed_loop or _has_room_to_mimic(fits[leader]),
         frozenset(name for name, fit in fits.items() if _is_whole(fit.element(j))),
     )

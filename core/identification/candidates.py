@@ -11,9 +11,9 @@ from .problem import Solution
 from .search import ROUGH, Search, cost_of
 from .seeds import seeds_from
 from .solvers import least_squares
-from .space import LAGS, SearchSpace
+from .space import DEAD_TIME, LAGS, SearchSpace
 
-_SCANNED_STARTS = 3
+_SCANNED_STARTS, _GLANCED_ROWS = 3, 1_000
 _GLANCE, _POLISH = 3, 30  # rounds. A form with a parameter to spare would creep along its valley for ever
 _CLEAR_LEAD = 0.98
 _IN_THE_RUNNING = 1.5  # times the lowest cost. A worse fit is not worth a search between samples
@@ -28,6 +28,10 @@ class Candidates:
         self._revisited = math.inf  # the leader's cost at that time
         self._frozen = {k: replace(space, frozen=True) for k, space in current.spaces.items()}
         self._rough = search.coarse.evaluate(self._frozen, current.x)
+        # Starts are sorted out on the first part of a long record, if that part still shows every dead time.
+        brief, delays = search.coarse.abridged(_GLANCED_ROWS), (x[DEAD_TIME] for x in current.x.values())
+        self._brief = brief if 4 * max(delays) < min(map(brief.watched, current.x)) else search.coarse
+        self._glanced = self._brief.evaluate(self._frozen, current.x)
         # A fiftieth of the noise's variance, which is far below anything that decides between forms.
         self._tolerance = min(5e-5, 0.02 / len(search.problem.t))
 
@@ -64,11 +68,13 @@ class Candidates:
     def _try(self, name: str, starts: list[np.ndarray]) -> None:
         search, j, coarse = self.search, self.j, self.search.coarse
         own = {j: self.space.in_form(name)}
-        trials = (coarse.evaluate(self._frozen | own, {**self.current.x, j: x}, self._rough) for x in starts)
+        brief, spaces = self._brief, self._frozen | own
+        trials = (brief.evaluate(spaces, {**self.current.x, j: x}, self._glanced) for x in starts)
         search.tick()
-        glanced = sorted((least_squares(coarse, trial, ROUGH, _GLANCE) for trial in trials), key=cost_of)
+        glanced = sorted((least_squares(brief, trial, ROUGH, _GLANCE) for trial in trials), key=cost_of)
         close = [trial for trial in glanced[:2] if trial.cost <= _IN_THE_RUNNING * glanced[0].cost]
-        rough = min((least_squares(coarse, trial, ROUGH) for trial in close), key=cost_of)
+        trials = (coarse.evaluate(spaces, trial.x, self._rough) for trial in close)
+        rough = min((least_squares(coarse, trial, ROUGH) for trial in trials), key=cost_of)
         found = search.problem.evaluate({**self.current.spaces, **own}, rough.x, self.current)
         if name in self.fits and found.cost > _IN_THE_RUNNING * self.fits[name].cost:
             return

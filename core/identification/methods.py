@@ -14,6 +14,7 @@ from .element import check_fixed
 from .experiment import MIN_ROWS, Experiment
 from .initial_state import from_cold, level_before
 from .optimal import AUTO, Procedure, fit_output
+from .output_limit import without_limited_rows
 from .reaction import TWO_POINT, read_output
 from .result import Fit, Progress, Settings
 from .solvers import srivc
@@ -60,6 +61,7 @@ def estimate(
     names = method, title_of(method, settings)
     for fixed in (settings.fixed, *settings.fixed_in.values()) if method != TYPED else ():
         check_fixed(fixed)
+    test = without_limited_rows(test) if method == AUTO else test
     rows = _rows_to_fit(test, settings.validation)
     part = test.head(rows)
     moving = _moving_inputs(part, method)

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from . import diagnosis
-from .automatic import Outcome, choose_forms, fit_form, ordinary_rivals
+from .automatic import Outcome, choose_forms, fit_form
 from .element import FittedElement
 from .experiment import Experiment
 from .initial_state import fit_with_initial_state
 from .noise import NoiseModel, with_intervals
 from .posing import in_form, pose
 from .problem import OutputError, Solution, Solver
-from .ranking import FormRanking
 from .result import FormChoice, OutputFit, Settings
 from .samples import despiked, wild_samples
 from .search import FINE, Search
@@ -21,13 +21,13 @@ from .seeds import with_second_term
 from .selection import simplest
 from .solvers import least_absolute, least_squares
 from .space import ORDER, ORDER2, SearchSpace
+from .verdict import UNPINNED, OrderQuestion
 
 AUTO = "auto"
-_UNPINNED = "the record does not pin the model down"
 _TIME_SCALES_TO_SHOW = (
     4  # an order near 0 or 2 never quite settles, yet a few time scales are enough to show it
 )
-_ROWS_TO_CHOOSE_ON, _ROWS_FOR_RIVALS = 20_000, 2_500  # more rows would seldom change the outcome
+_ROWS_TO_CHOOSE_ON = 20_000  # more rows would seldom change the outcome
 _SWAPPED_TERMS = [3, 1, 4, 0, 2]
 
 
@@ -62,14 +62,23 @@ def fit_output(
         problem, outcome = fit_with_initial_state(problem, spaces, float(test.t[0]), flat, fit)
     else:
         outcome = fit(problem)
-    rankings = dict(outcome.rankings) if how.form == AUTO else _rivals(problem, outcome.best, tick)
+    searched = problem
     problem, best = _held_at_rest(problem, outcome.best)
     robust = how.robust and bool(best.spaces)
     if robust:
         problem = replace(problem, y=measured)
         best = least_absolute(problem, problem.evaluate(best.spaces, best.x, best), 1e-6)
-    found = _described(test, i, problem, best, rankings, replace(how, robust=robust))
-    return replace(found, warnings=diagnosis.about_error(test, i, best, wild, robust) + found.warnings)
+    found, question = _described(test, i, problem, best, replace(how, robust=robust))
+    found = replace(found, warnings=diagnosis.about_error(test, i, best, wild, robust) + found.warnings)
+    if how.form != AUTO:
+        judge = partial(question.against_rivals, searched, outcome.best)
+        return replace(found, judgement=judge if settings.defer_verdicts else judge())
+    choices = {
+        j: FormChoice(dict(ranking.errors), name, ranking.reason(name))
+        for j, ranking in outcome.rankings.items()
+        if (name := best.spaces[j].name) in ranking.errors
+    }
+    return replace(found, judgement=question.after_choice(outcome.rankings, best), choices=choices)
 
 
 def _search(
@@ -94,26 +103,10 @@ def _search(
     return Outcome(best)
 
 
-def _rivals(problem: OutputError, best: Solution, tick: Callable[[], None]) -> dict[int, FormRanking]:
-    """The ordinary forms against each element whose order was searched."""
-    searched = [j for j, index in best.free if index == ORDER]
-    if not searched:
-        return {}
-    search = Search(problem.abridged(_ROWS_FOR_RIVALS), least_squares, tick)
-    if search.problem is not problem:
-        best = least_squares(search.problem, search.problem.evaluate(best.spaces, best.x), FINE)
-    return {j: ordinary_rivals(search, best, j) for j in searched}
-
-
 def _described(
-    test: Experiment,
-    i: int,
-    problem: OutputError,
-    best: Solution,
-    rankings: dict[int, FormRanking],
-    how: Procedure,
-) -> OutputFit:
-    """The solution with its intervals, its warnings and the verdict on fractional orders."""
+    test: Experiment, i: int, problem: OutputError, best: Solution, how: Procedure
+) -> tuple[OutputFit, OrderQuestion]:
+    """The solution with its intervals and its warnings, and what those mean for the verdict."""
     noise = NoiseModel.of(problem, best, how.robust)
     elements = [with_intervals(best, noise, j) for j in range(len(test.inputs))]
     warnings, doubt = [], "the test was made in closed loop" * how.closed_loop
@@ -123,33 +116,10 @@ def _described(
         elements[j] = replace(elements[j], undetermined=undetermined)
         warnings += unsettled + unsure
         if unsure or (unsettled and problem.watched(j) < _TIME_SCALES_TO_SHOW * elements[j].time_scale):
-            doubt = doubt or _UNPINNED
-    verdicts = [
-        ranking.verdict(
-            diagnosis.label(test, i, j),
-            form,
-            doubt or _UNPINNED * (how.form == AUTO and form != elements[j].form),
-        )
-        for j, ranking in rankings.items()
-        if (form := _fractional_form(ranking, elements[j].form, how.form == AUTO))
-    ]
-    earned = any(yes for yes, _ in verdicts) if verdicts or how.form == AUTO else None
-    choices = {
-        j: FormChoice(dict(ranking.errors), elements[j].form, ranking.reason(elements[j].form))
-        for j, ranking in rankings.items()
-        if how.form == AUTO and elements[j].form in ranking.errors
-    }
-    told = " ".join(text for yes, text in verdicts if yes == earned)
-    state = dict(best.initial_state)
-    return OutputFit(tuple(elements), float(best.offset), warnings, earned, told, None, choices, state)
-
-
-def _fractional_form(ranking: FormRanking, fitted: str, automatic: bool) -> str | None:
-    """The form that the verdict is about: the fitted one, unless it takes a second term to show the order."""
-    fractional = [name for name in ranking.errors if name not in ranking.ordinary]
-    if fitted not in fractional:
-        return ranking.simplest(fractional) if fractional else None
-    return fitted if automatic else next(filter(ranking.needs_fraction, fractional), fitted)
+            doubt = doubt or UNPINNED
+    labels = {j: diagnosis.label(test, i, j) for j in best.spaces}
+    found = OutputFit(tuple(elements), float(best.offset), warnings, initial_state=dict(best.initial_state))
+    return found, OrderQuestion(test.outputs[i], labels, doubt)
 
 
 def _held_at_rest(problem: OutputError, best: Solution) -> tuple[OutputError, Solution]:

@@ -34,7 +34,7 @@ class FormRanking:
     runaways: frozenset[str]
     is_vague: Callable[[str], bool]
     elements: int = 1
-    closed_loop: bool = False
+    cautious: bool = False  # whether a large form would follow a fault of the test rather than the plant
     whole: frozenset[str] = frozenset()  # fractional forms whose orders came out whole
 
     def rise(self, better: str, worse: str) -> float:
@@ -49,13 +49,13 @@ class FormRanking:
         large, rise = FORMS[challenger].size >= LARGE, self.rise(challenger, holder)
         if rise > RUNAWAY_RISE:
             return True
-        # Under feedback, a zero lets a model mimic the inverse of the controller.
-        mimics = self.closed_loop and (large or "zero_time" in FORMS[challenger].parameters)
+        # Under feedback, for one, a zero lets a model mimic the inverse of the controller.
+        mimics = self.cautious and (large or bool({"zero_time", "order"} & {*FORMS[challenger].parameters}))
         if mimics or (challenger in self.runaways and holder not in self.runaways):
             return False
         plain = (
-            rise > added * self.elements * (PLAIN_RISE_IF_LARGE if large else PLAIN_RISE)
-            and not self.closed_loop
+            rise > added * (self.elements * PLAIN_RISE_IF_LARGE if large else PLAIN_RISE)
+            and not self.cautious
         )
         if not plain and not self.proves(challenger, holder, PARAMETER_EVIDENCE * added):
             return False
@@ -75,6 +75,10 @@ class FormRanking:
     @property
     def ordinary(self) -> list[str]:
         return [name for name in self.errors if not FORMS[name].is_fractional]
+
+    @property
+    def fractional(self) -> list[str]:
+        return [name for name in self.errors if FORMS[name].is_fractional]
 
     def rival(self, fractional: str) -> str | None:
         """The closest ordinary form that is no larger."""
@@ -98,13 +102,13 @@ class FormRanking:
         )
 
     def best(self) -> str:
-        fractional = [name for name in self.errors if FORMS[name].is_fractional]
+        fractional = self.fractional
         if not self.ordinary or not fractional:
             return self._best_ordinary() if self.ordinary else self.simplest(fractional)
         ordinary, other = self._best_ordinary(), self.simplest(fractional)
         if other in self.whole:
             return ordinary
-        trusted = not self.closed_loop and (other not in self.runaways or ordinary in self.runaways)
+        trusted = not self.cautious and (other not in self.runaways or ordinary in self.runaways)
         return other if (trusted and self.needs_fraction(other)) or self.beats(other, ordinary) else ordinary
 
     def _best_ordinary(self) -> str:
@@ -162,6 +166,8 @@ class FormRanking:
             doubt = "that could be chance, given how slowly the errors wander"
         elif not self.needs_fraction(fractional):
             doubt = f"“{FORMS[self.closest(self.ordinary)].title}” fits better still"
+        elif self.cautious:
+            doubt = doubt or "a fault of the test could account for that"
         elif not doubt:
             return True, f"The fractional order earns its place for {name}: {gain}."
         return False, f"The fractional order is not proven for {name}: {gain}, but {doubt}."

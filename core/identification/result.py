@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..lazy import lazy
 from ..models import FORMS, TransferMatrix
 from ..summary import Summarized
 from .element import FittedElement
 
 Progress = Callable[[float, str], None]
+Judgement = tuple[bool | None, str]  # whether a fractional order is needed, if one was tried, and why
 Bounds = Mapping[str, tuple[float | None, float | None]]
 
 
@@ -21,7 +23,8 @@ class Settings:
     middle and high points on the reaction curve, and `tail` the window for its slope, in time since the step.
     With `initial_state` the fitted methods estimate it where the record needs that; otherwise they assume
     rest. `srivc_form` is the ordinary form that SRIVC fits. `text` is the model of the method "typed": its
-    named numbers are the parameters, which `fixed` and `bounds` then refer to.
+    named numbers are the parameters, which `fixed` and `bounds` then refer to. With `defer_verdicts` a
+    fractional form meets its ordinary rivals only when the verdict is read.
     """
 
     fixed: Mapping[str, float] = field(default_factory=dict)
@@ -33,6 +36,7 @@ class Settings:
     srivc_form: str = "first-order"
     text: str = ""
     bounds: Bounds = field(default_factory=dict)
+    defer_verdicts: bool = False
 
     def fixed_for(self, i: int, j: int) -> dict[str, float]:
         return {**self.fixed, **self.fixed_in.get((i, j), {})}
@@ -85,8 +89,7 @@ class OutputFit:
     elements: tuple[FittedElement, ...]
     offset: float
     warnings: list[str]
-    earned: bool | None = None
-    verdict: str = ""
+    judgement: Judgement | Callable[[], Judgement] = (None, "")
     construction: Construction | None = None
     choices: Mapping[int, FormChoice] = field(default_factory=dict)
     initial_state: Mapping[int, np.ndarray] = field(default_factory=dict)  # sizes of the free responses
@@ -138,8 +141,7 @@ class Fit(Summarized):
     warnings: tuple[str, ...]
     closed_loop: bool
     at_rest: tuple[bool, ...]
-    earned: tuple[bool | None, ...]
-    verdicts: tuple[str, ...]
+    judgements: tuple[Judgement | Callable[[], Judgement], ...]
     constructions: tuple[Construction | None, ...]
     choices: dict[tuple[int, int], FormChoice]
     numbers: dict[str, FittedNumber] = field(default_factory=dict)
@@ -153,6 +155,18 @@ class Fit(Summarized):
     @property
     def rmse(self) -> np.ndarray:
         return np.sqrt(self.mse)
+
+    @lazy
+    def _judged(self) -> list[Judgement]:
+        return [judgement() if callable(judgement) else judgement for judgement in self.judgements]
+
+    @property
+    def earned(self) -> tuple[bool | None, ...]:
+        return tuple(earned for earned, _ in self._judged)
+
+    @property
+    def verdicts(self) -> tuple[str, ...]:
+        return tuple(text for _, text in self._judged)
 
     @property
     def fractional(self) -> tuple[bool, ...]:

@@ -3,8 +3,8 @@
 import math
 from dataclasses import replace
 
-from .noise import NoiseModel
-from .problem import Solution
+from .noise import NoiseModel, doubtful_parameters
+from .problem import OutputError, Solution
 from .search import FINE, Search
 from .selection import ELEMENT_EVIDENCE, RUNAWAY_EVIDENCE, SLOWEST_LAG, rise
 from .space import DEAD_TIME
@@ -14,6 +14,7 @@ from .space import DEAD_TIME
 _USUAL_DELAY, _USUAL_DELAY_IN_CLOSED_LOOP = 0.3, 0.05
 _PLAIN_RISE, _PLAIN_RISE_IN_CLOSED_LOOP = 0.25, 1.0  # of the RMSE without it, which settles the matter
 _DELAY_EVIDENCE = 4.0  # χ², below which the 95 % interval of a dead time holds zero
+_SLIGHT_DELAY = 0.03  # of the slowest lag: under 2° of phase at its corner
 _ALLOWANCE = 0.03  # the rise of the RMSE that each simplification may cost
 
 
@@ -50,7 +51,7 @@ def without_unsupported(search: Search, best: Solution, closed_loop: bool) -> So
             trial = search.best({**best.spaces, j: lag}, [{**best.x, j: lag.point(element)}], [j])
             if noise.evidence(best, trial) < RUNAWAY_EVIDENCE and rise(best, trial) < _ALLOWANCE:
                 best, space = trial, lag
-        if DEAD_TIME in space.free and best.x[j][DEAD_TIME] > 0:
+        if DEAD_TIME in space.free and _may_be_dropped(problem, best, j, closed_loop):
             start = problem.evaluate({**best.spaces, j: space.fixing(dead_time=0.0)}, best.x, best)
             trial = search.solver(problem, start, FINE)
             bar = RUNAWAY_EVIDENCE if closed_loop else _DELAY_EVIDENCE
@@ -59,6 +60,16 @@ def without_unsupported(search: Search, best: Solution, closed_loop: bool) -> So
         if DEAD_TIME in space.free and best.element(j).dynamics.jumps:
             best = _at_the_next_sample(search, best, j)
     return best
+
+
+def _may_be_dropped(problem: OutputError, best: Solution, j: int, closed_loop: bool) -> bool:
+    """Dropping a dead time flatters the plant, so one that matters stays unless its value says nothing."""
+    element = best.element(j)
+    if not element.dead_time:
+        return False
+    if closed_loop or element.dead_time < max(problem.sample_time, _SLIGHT_DELAY * element.dynamics.slowest):
+        return True
+    return "dead_time" in doubtful_parameters(best, NoiseModel.of(problem, best), j, problem.watched(j))[0]
 
 
 def _at_the_next_sample(search: Search, best: Solution, j: int) -> Solution:

@@ -15,6 +15,7 @@ from .cases import figures, step_test, warns
 T, U, Y = step_test(rows=401, dead_time=3.3)
 ROWS = np.arange(401)
 CASES = int(os.environ.get("FUZZ_CASES", "600")) // 12
+ODD_METHODS = [method for method in METHODS if method != "typed"][:-3]  # the two-point rules are alike
 
 
 def rows(index):
@@ -125,13 +126,11 @@ def test_odd_signals_give_a_finite_model_or_a_message(block):
         u = np.column_stack([odd_signal(rng, count) for _ in range(rng.choice([1, 1, 1, 2]))])
         name = rng.choice(["gain", "time_constant", "order", "dead_time", "time_constant2", "order2"])
         fixed = {str(name): rng.choice([0, 1e-12, 0.05, 1, 1.99, 1e12])} if rng.random() < 0.3 else {}
-        settings = Settings(fixed, validation=rng.choice([0, 0, 0.4]))
+        settings = Settings(fixed, validation=rng.choice([0, 0, 0.4]), initial_state=case % 4 == 0)
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             try:
-                fit = estimate(
-                    Experiment.of(t, u, odd_signal(rng, count)), rng.choice([*METHODS][:8]), settings
-                )
+                fit = estimate(Experiment.of(t, u, odd_signal(rng, count)), rng.choice(ODD_METHODS), settings)
             except InputError:
                 continue
             assert np.isfinite(fit.fitted).all() and np.isfinite(fit.plant([1j])).all(), case

@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 import core
 from core.identification import Experiment, prbs, respond
 from core.identification.closed_loop import inputs_under_feedback
+from core.identification.output_limit import without_limited_rows
 
 from .cases import drifting, warns
 
@@ -87,3 +88,22 @@ def test_an_open_loop_is_not_taken_for_a_closed_one(plant, signal, meter):
     }[signal]
     y = respond(core.parse(plant), t, u[:, None])[:, 0] + 0.01 * drifting(rng, 1000, 0.9)
     assert inputs_under_feedback(Experiment.of(t, u + meter * rng.standard_normal(1000), y)) == []
+
+
+@pytest.mark.parametrize(("text", "limit"), [("0.1*exp(-4*s)/s", 12), ("30*exp(-4*s)/(400*s+1)", 6)])
+def test_samples_at_a_limit_are_left_out(text, limit):
+    truth, t = core.parse(text), np.arange(300.0)
+    u = 1.0 * (t >= 20)[:, None]
+    y = np.minimum(respond(truth, t, u), limit) + 0.003 * np.random.default_rng(0).standard_normal((300, 1))
+    fit = core.identify(t, u, y, form="auto")
+    assert warns(fit, "looks like a limit") and fit.plant(S) == pytest.approx(truth(S), rel=0.05)
+
+
+@pytest.mark.parametrize("text", ["0.1/s", "1/(20*s+1)", "1/(400*s^2+30*s+1)", "1/(6*s+1)^12", "exp(-9*s)"])
+@pytest.mark.parametrize("until", [80, 999])
+@pytest.mark.parametrize("noise", [0, 0.007])
+def test_settling_is_no_limit(text, until, noise):
+    t = np.arange(400.0)
+    u = 1.0 * ((t >= 20) & (t < until))[:, None]
+    test = Experiment.of(t, u, respond(core.parse(text), t, u, noise))
+    assert without_limited_rows(test) is test
