@@ -43,7 +43,7 @@ class _Simulator:
         for i, (y, known) in enumerate(zip(self.test.y.T, self.fitted.T, strict=True)):
             forced, rows = np.zeros(len(y)), [np.ones(len(y))]
             for held, curve in zip(self.inputs, steps[:, i].T, strict=True):
-                forced += held.response(partial(np.interp, xp=self.grid, fp=curve, left=0.0), 0.0)
+                forced += held.response(partial(self._at, curve), 0.0)
                 if self.unsettled and curve.any():
                     rows += self._free_responses(curve)
             basis = np.array(rows)
@@ -52,6 +52,9 @@ class _Simulator:
             offsets.append(sizes[0])
             bases.append(basis[:, known])
         return np.column_stack(outputs), np.array(offsets), bases
+
+    def _at(self, curve: np.ndarray, t: np.ndarray) -> np.ndarray:
+        return np.interp(t, self.grid, curve, left=0.0)
 
     def _free_responses(self, curve: np.ndarray) -> list[np.ndarray]:
         """The step response and its slope, and the same from the end of the dead time: two modes."""
