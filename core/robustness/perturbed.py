@@ -22,6 +22,7 @@ REFINEMENTS = 8  # each cuts the rough intervals in four
 MOST_ADDED = 600  # frequencies in one refinement
 WHOLE = 0.3  # a count of half-turns must lie this close to a whole number
 MOST_REFERRED = 8  # cases that go to `loop_stability`, which is slow for a large plant
+LONGEST_REFERRED = 1000  # terms of a controller; with more, as in a 4×4 inverse, it takes seconds in vain
 CANDIDATES = 200  # samples, the highest by a cheap measure, among which the worst peak is sought
 CLOSER = 12  # pieces into which the intervals beside a peak are cut
 
@@ -152,6 +153,8 @@ class PerturbedLoops:
             numbers[len(self.cases) :] = np.nan
         found = [None if math.isnan(number) else bool(number == 0) for number in numbers]
         cases, opened = [True, *found[1 : len(self.cases)]], found[len(self.cases) :]
+        if sum(entry.size for entry in self.controller.entries) > LONGEST_REFERRED:
+            return cases, opened
         for k in [k for k, stable in enumerate(cases) if stable is None][:MOST_REFERRED]:
             if False not in cases:
                 cases[k] = loop_stability(self.cases[k].applied_to(self.plant), self.controller).stable
