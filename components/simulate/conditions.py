@@ -1,11 +1,13 @@
 """The controls of the scenario: what happens to the loop, and how the true plant differs."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from core import InputError
 from core.evaluation import schedule
+from core.evaluation.setpoints import target, with_target
 from core.study import Study, with_unit
 from core.study.scenario import MAX_CHANGES, Change
 
@@ -14,7 +16,7 @@ from ..decouple.controls import ERRORS
 from ..views import action, assign, controls, field
 
 Index = Annotated[int, Field(ge=0, lt=MAX_CHANGES)]
-Part = Literal["target", "shape", "time", "size", "span"]
+Part = Literal["target", "shape", "time", "size", "to", "span"]
 SHAPES = {"step": "Step", "ramp": "Ramp", "sine": "Sinusoid"}
 READS = ("plant", "-plant.name", "scenario")
 
@@ -29,6 +31,8 @@ def set_change(study: Study, value: float | str | tuple[str, int], index: Index,
     changes = list(planned.changes)
     if index >= len(changes):
         raise InputError("That change is no longer in the scenario.")
+    if part == "to" and isinstance(value, float):
+        return study.changed({"scenario.changes": with_target(study.plant, changes, index, value)})
     edits: dict[str, Any] = {part: value}
     if part == "target" and isinstance(value, tuple):
         edits = {"signal": value[0], "channel": value[1]}
@@ -57,8 +61,31 @@ def remove_change(study: Study, value: None, index: Index) -> Study:
     return study.changed({"scenario.changes": [c for k, c in enumerate(_changes(study)) if k != index]})
 
 
-def _change(study: Study, index: int, change: Change) -> Any:
-    plant = study.plant
+def _size(study: Study, changes: Sequence[Change], index: int) -> Any:
+    """Where a set-point goes to, if the plant has an operating point; else by how much the signal changes."""
+    plant, change = study.plant, changes[index]
+    unit = (plant.inputs if change.signal == "load" else plant.outputs)[change.channel].unit
+    absolute = study.scenario.absolute and any(output.start for output in plant.outputs)
+    if absolute and (value := target(plant, changes, index)) is not None:
+        return widgets.number(set_change.bind(value, index=index, part="to"), with_unit("To", unit))
+    return widgets.number(set_change.bind(change.size, index=index, part="size"), with_unit("Size", unit))
+
+
+def _operating_point(study: Study) -> Any:
+    starts = [
+        widgets.number(
+            field(study, f"plant.outputs.{i}.start"), with_unit(f"{output.name} starts at", output.unit)
+        )
+        for i, output in enumerate(study.plant.outputs)
+    ]
+    shown = widgets.segmented(
+        field(study, "scenario.absolute"), "Show", {True: "Absolute values", False: "Changes"}
+    )
+    return widgets.group("Operating point", [*starts, shown])
+
+
+def _change(study: Study, changes: Sequence[Change], index: int) -> Any:
+    plant, change = study.plant, changes[index]
     targets = {("setpoint", i): f"Set-point of {signal.name}" for i, signal in enumerate(plant.outputs)}
     targets |= {("load", j): f"Load on {signal.name}" for j, signal in enumerate(plant.inputs)}
 
@@ -68,7 +95,7 @@ def _change(study: Study, index: int, change: Change) -> Any:
 
     numbers = [
         widgets.number(bound("time"), with_unit("At", plant.time_unit)),
-        widgets.number(bound("size"), "Size"),
+        _size(study, changes, index),
     ]
     if change.shape != "step":
         numbers.append(widgets.number(bound("span"), "Over" if change.shape == "ramp" else "Period"))
@@ -91,11 +118,12 @@ def changes(study: Study) -> list[Any]:
     end = with_unit("End time", study.plant.time_unit)
     return [
         widgets.number(field(study, "scenario.horizon"), end, optional=True, placeholder=f"{planned.end:g}"),
-        *(_change(study, k, change) for k, change in enumerate(planned.changes)),
+        *(_change(study, planned.changes, k) for k in range(len(planned.changes))),
         widgets.row(
             widgets.button("Add a change", add_change.bind()),
             widgets.button("The usual steps", assign("scenario.changes", None)),
         ),
+        _operating_point(study),
     ]
 
 

@@ -25,7 +25,7 @@ MOST_COLUMNS = 3
     "Closed-loop response",
     reads=COMPARED,
     explanation=Explanation(
-        "The outputs are the true ones, without measurement noise, as changes from the operating point. "
+        "The outputs are the true ones, without measurement noise, and start at the operating point. "
         "The inputs are what the actuators deliver, before any load $d$ is added.\n\n"
         r"The verdict comes from how often $\det(I + GC)$ winds round the origin, with the unstable poles of "
         "plant and controller counted, and never from the curve. An unstable run is drawn until its growth "
@@ -43,7 +43,7 @@ def curves(study: Study) -> Figure:
         2,
         columns if apart else 1,
         x=plant.time_label,
-        y=["Output", "Input"],
+        y=["Output", "Input"] if study.scenario.absolute else ["Change of output", "Change of input"],
         titles=[row + [""] * (columns - len(row)) for row in names] if apart else None,
         height=500,
     )
@@ -54,10 +54,11 @@ def curves(study: Study) -> Figure:
         for k, label in enumerate(labels):
             at = (row, k if apart else 0)
             actuator = study.scenario.actuators[k] if row else None
+            rest = _rest(study)[row][k]
             if actuator is None:
                 figure.line(
                     now.t,
-                    now.r[:, k],
+                    now.r[:, k] + rest,
                     "Set-point",
                     at,
                     color=colors.REFERENCE,
@@ -66,11 +67,11 @@ def curves(study: Study) -> Figure:
                     legend=False,
                 )
             for limit in _near_limits(actuator, now.u[:, k]) if actuator else ():
-                figure.hline(limit, "limit", at, below=actuator is not None and limit == actuator.high)
+                assert actuator is not None
+                figure.hline(limit - actuator.start + rest, "limit", at, below=limit == actuator.high)
             for shown in designs:
                 if (run := shown.result) is not None:
-                    values = run.u[:, k] + actuator.start if actuator else run.y[:, k]
-                    t, values = (np.append(0, run.t), np.append(actuator.start if actuator else 0, values))
+                    t, values = np.append(0, run.t), rest + np.append(0, (run.u if row else run.y)[:, k])
                     looks: dict[str, Any] = {"color": shown.color or color(k), "dash": shown.dash}
                     name = shown.label if shown.color else label
                     figure.line(t, values, name, at, legend=bool(shown.color) or not apart, **looks)
@@ -86,6 +87,15 @@ def curves(study: Study) -> Figure:
         )
         figure.layout["margin"]["t"] = 44
     return figure
+
+
+def _rest(study: Study) -> tuple[list[float], list[float]]:
+    """What is added to the changes of the outputs, and of the inputs, when they are shown."""
+    absolute = study.scenario.absolute
+    outputs, inputs = (
+        [x.start * absolute for x in signals] for signals in (study.plant.outputs, study.scenario.actuators)
+    )
+    return outputs, inputs
 
 
 def _near_limits(actuator: Actuator, moves: Real) -> list[float]:
@@ -143,7 +153,7 @@ def performance(study: Study) -> list[Block]:
         apart = [part[i] for part in evaluation.iae_by_cause or ()]
         rows.append(
             [
-                signal.name,
+                signal.label,
                 found.iae[i],
                 *apart,
                 found.itae[i],
@@ -153,8 +163,12 @@ def performance(study: Study) -> list[Block]:
             ]
         )
     times = [with_unit(name, plant.time_unit) for name in ("Rise", "Settling")]
-    sizes = np.stack([found.variation, np.abs(evaluation.run.u).max(axis=0)])
-    moves = zip(plant.inputs, *np.where(sizes > 1e-6 * sizes[1].max(), sizes, 0.0), strict=True)
+    run = evaluation.run
+    sizes = np.stack([found.variation, np.abs(run.u).max(axis=0)])
+    sizes = np.vstack([sizes, np.minimum(run.u.min(axis=0), 0), np.maximum(run.u.max(axis=0), 0)])
+    sizes = np.where(np.abs(sizes) > 1e-6 * sizes[1].max(), sizes, 0.0)  # below that it is rounding
+    sizes[2:] += _rest(study)[1]
+    moves = [[signal.label, *own] for signal, own in zip(plant.inputs, sizes.T, strict=True)]
     error, causes = evaluation.run.error, ["Set-points", "Loads"] * bool(evaluation.iae_by_cause)
     accuracy = f"The simulation is accurate to about {format_number(max(error, 1e-6), 1)} of each peak."
     return [
@@ -162,7 +176,7 @@ def performance(study: Study) -> list[Block]:
             ["Output", "IAE", *causes, "ITAE", "ISE", "Overshoot (%)", *times, "Closed-loop interaction"],
             rows,
         ),
-        Table(["Input", "Total variation", "Largest move"], [[s.label, tv, most] for s, tv, most in moves]),
+        Table(["Input", "Total variation", "Largest move", "Lowest", "Highest"], moves),
         Text(accuracy),
     ]
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from core import InputError
 from core.evaluation import Evaluation, assessed
 from core.evaluation.search import limits_digest
+from core.evaluation.setpoints import beyond_the_test, out_of_reach
 from core.robustness.assessment import Assessment
 from core.robustness.findings import Level, peak_allowance
 from core.study import Study
@@ -79,6 +80,8 @@ def _sentence(study: Study, evaluation: Evaluation) -> Verdict:
         held = " A limit can bound the swings, but cannot settle them." if evaluation.limits else ""
         return Verdict(f"Unstable{on}: {found.reason}.{held}", "bad")
     names, figures, limited = [signal.name for signal in study.plant.inputs], "", ""
+    if beyond := out_of_reach(study.plant, plant, evaluation.schedule.changes, study.scenario.actuators):
+        return Verdict(f"{beyond} Without limits the loop is stable{on}.", "warn")
     with suppress(InputError):  # the plot says why there are no curves
         if stuck := " and ".join(names[j] for j in evaluation.pinned_inputs):
             ending = f"The run ends with {stuck} on a limit, out of control."
@@ -109,7 +112,7 @@ def _iae(evaluation: Evaluation) -> str:
 def findings(study: Study) -> list[Block]:
     """Below the plot, so that it holds still while they come and go."""
     evaluation, judged = current(study), on_model(study)
-    said = list(judged.findings[1:])
+    said = [*beyond_the_test(study.plant, evaluation.schedule.changes), *judged.findings[1:]]
     if evaluation.loop.plant != study.plant.model and judged.level != "good":
         said.insert(0, f"On the model: {judged.findings[0]}")
     with suppress(InputError):

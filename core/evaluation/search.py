@@ -22,7 +22,7 @@ from .schedule import schedule
 def limits_digest(scenario: Scenario) -> str:
     """Tells one set of actuator limits from another; empty for none."""
     ends = [(a.start, a.low, a.high) for a in scenario.actuators]
-    limited = any(end is not None for _, *pair in ends for end in pair)
+    limited = any(actuator.is_limited for actuator in scenario.actuators)
     return hashlib.sha256(repr(ends).encode()).hexdigest()[:16] if limited else ""
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from functools import lru_cache
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -12,6 +12,7 @@ from ..models.catalogue import Entry
 from .base import Name, Section
 
 Unit = Annotated[str, Field(max_length=24)]
+Amount = Annotated[float, Field(ge=-1e15, le=1e15)]
 
 parsed = lru_cache(maxsize=128)(parse)  # every request reads its study's text again
 
@@ -28,8 +29,20 @@ class Signal(Section):
     def label(self) -> str:
         return with_unit(self.name, self.unit)
 
+    def amount(self, value: float) -> str:
+        """Such as "50 °C"."""
+        return f"{float(f'{value:.3g}'):g} {self.unit}".strip()
+
+
+class Output(Signal):
+    """`start` is its value at the operating point. `measured` is its range in the test that gave the model."""
+
+    start: Amount = 0.0
+    measured: tuple[Amount, Amount] | None = None
+
 
 Signals = Annotated[tuple[Signal, ...], Field(max_length=MAX_SIZE, validate_default=True)]
+Outputs = Annotated[tuple[Output, ...], Field(max_length=MAX_SIZE, validate_default=True)]
 
 
 class Plant(Section):
@@ -38,7 +51,7 @@ class Plant(Section):
     name: Name = ""
     text: str  # the parser bounds its length
     inputs: Signals = ()
-    outputs: Signals = ()
+    outputs: Outputs = ()
     time_unit: Unit = "s"
 
     @field_validator("text")
@@ -47,16 +60,23 @@ class Plant(Section):
         parsed(text)
         return text
 
+    @field_validator("outputs", mode="before")
+    @classmethod
+    def _plain_signals_start_at_zero(cls, signals: Any) -> Any:
+        if not isinstance(signals, tuple | list):
+            return signals
+        return [dict(signal) if type(signal) is Signal else signal for signal in signals]
+
     @field_validator("inputs", "outputs")
     @classmethod
     def _one_per_signal(cls, signals: tuple[Signal, ...], info: ValidationInfo) -> tuple[Signal, ...]:
         if "text" not in info.data:
             return signals
         outputs, inputs = parsed(info.data["text"]).shape
-        letter, count = ("u", inputs) if info.field_name == "inputs" else ("y", outputs)
-        padded = (*signals, *[Signal()] * count)[:count]
+        letter, count, kind = ("u", inputs, Signal) if info.field_name == "inputs" else ("y", outputs, Output)
+        padded = (*signals, *[kind()] * count)[:count]
         return tuple(
-            signal if signal.name.strip() else Signal(name=f"{letter}{k + 1}", unit=signal.unit)
+            signal if signal.name.strip() else signal.model_copy(update={"name": f"{letter}{k + 1}"})
             for k, signal in enumerate(padded)
         )
 
@@ -67,7 +87,7 @@ class Plant(Section):
             name=entry.title,
             text=entry.text,
             inputs=tuple(Signal(name=name, unit=unit) for name, unit in entry.inputs),
-            outputs=tuple(Signal(name=name, unit=unit) for name, unit in entry.outputs),
+            outputs=tuple(Output(name=name, unit=unit) for name, unit in entry.outputs),
             time_unit=entry.time_unit,
         )
 

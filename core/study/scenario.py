@@ -12,13 +12,11 @@ from ..models import TransferMatrix
 from .automatic import Automatic, Chosen, Positive
 from .base import Name, Section
 from .control import Control
-from .plant import parsed
+from .plant import Amount, parsed
 from .structure import AnyPairing, Channel, PercentErrors, Structure, Time
 
 MAX_CHANGES = 12
 MAX_PINS = 4
-
-Amount = Annotated[float, Field(ge=-1e15, le=1e15)]
 
 
 class Change(Section):
@@ -42,6 +40,10 @@ class Actuator(Section):
     low: Amount | None = None
     high: Amount | None = None
 
+    @property
+    def is_limited(self) -> bool:
+        return (self.low, self.high) != (None, None)
+
 
 class Plan(Section):
     """What was chosen for the blanks of a scenario, when its plant was adopted or last retuned for.
@@ -60,6 +62,7 @@ class Scenario(Section):
 
     The true plant is `true_plant`, or the model if that is empty, with `error` in every element; with
     `opposed`, the elements that no loop pairs get the opposite error. `noise` holds standard deviations.
+    Signals are shown in `absolute` values, or else as changes from the operating point.
     """
 
     horizon: Time | None = None
@@ -70,6 +73,7 @@ class Scenario(Section):
     true_plant: str = ""
     error: PercentErrors = PercentErrors()
     opposed: bool = False
+    absolute: bool = True
     plan: Plan | None = None
 
     @property
