@@ -86,7 +86,7 @@ def out_of_reach(
 
 
 def _is_reachable(gains: Real, level: Real, bounds: Sequence[tuple[float | None, ...]]) -> bool:
-    """Whether some u within the bounds has G(0) u = level. It is scaled, as the solver's tolerance is fixed."""
+    """Whether some u within the bounds has G(0) u = level; scaled, as the solver's tolerance is fixed."""
     rows = np.abs(gains).max(axis=1, keepdims=True) + 1e-300
     size = np.abs(level / rows[:, 0]).max()
     scaled = [[None if end is None else end / size for end in pair] for pair in bounds]

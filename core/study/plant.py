@@ -35,7 +35,7 @@ class Signal(Section):
 
 
 class Output(Signal):
-    """`start` is its value at the operating point. `measured` is its range in the test that gave the model."""
+    """`start` is its value at the operating point. `measured` is its range in the test behind the model."""
 
     start: Amount = 0.0
     measured: tuple[Amount, Amount] | None = None
