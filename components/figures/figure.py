@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import colors
 from .packing import pack, thin, to_csv
+from .patterns import distinguished
 from .theme import template
 
 At = tuple[int, int]  # (row, column), from the top left
@@ -44,6 +45,7 @@ class Figure:
         self.x, self.y = _each(x, columns), _each(y, rows)
         height = height or max(420, 70 + 200 * min(rows, 2) + 130 * (rows - 2))
         self.data: list[dict[str, Any]] = []
+        self._any_dash: set[str] = set()  # names of the curves that asked for no dash in particular
         self.layout: dict[str, Any] = {
             "height": height,
             "margin": {"l": 56, "r": 14, "t": 26 if titles else 10, "b": 44},
@@ -81,15 +83,20 @@ class Figure:
         at: At = (0, 0),
         *,
         color: str | None = None,
-        dash: str = "solid",
+        dash: str | None = None,
         width: float = 2,
         steps: bool = False,
         legend: bool = True,
     ) -> None:
-        """A curve; with `steps`, each value is held until the next."""
+        """A curve; with `steps`, each value is held until the next.
+
+        Without a `dash` it is solid, unless only colour would then tell it from another (`patterns`).
+        """
+        if dash is None:
+            self._any_dash.add(plain(name))
         style = {
             "width": width,
-            "dash": dash,
+            "dash": dash or "solid",
             "shape": "hv" if steps else "linear",
             "simplify": False,
         } | _color(color)
@@ -188,7 +195,8 @@ class Figure:
                     "minexponent": 3,
                     "nticks": self._decade_ticks(name[0], name[0] + name[5:]),
                 } | axis
-        return {"data": [self._packed(trace) for trace in self.data], "layout": layout}
+        traces = distinguished(self.data, self._any_dash)
+        return {"data": [self._packed(trace) for trace in traces], "layout": layout}
 
     def to_csv(self) -> str:
         """One column a trace, after a column for its x wherever that differs from the one before."""
