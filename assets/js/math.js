@@ -1,6 +1,9 @@
 // Typesets <span class="math"> with the MathJax that Dash ships, which is loaded when first needed.
+// That dcc.Markdown leaves it in window.MathJax is not promised: without it, formulas show their LaTeX.
 
 import { isShown, setProps, sleep } from "./dom.js";
+
+const PATIENCE = 60_000; // ms for its 2 MB to arrive, on a slow network
 
 let loading = null;
 let unfinished = 0;
@@ -10,7 +13,8 @@ export const isIdle = () => unfinished === 0;
 async function load() {
   const props = { children: "$x$", mathjax: true };
   setProps("math-loader", { children: { namespace: "dash_core_components", type: "Markdown", props } });
-  while (!window.MathJax?.tex2svg) await sleep(40);
+  const deadline = performance.now() + PATIENCE;
+  while (!window.MathJax?.tex2svg && performance.now() < deadline) await sleep(40);
 }
 
 export async function typeset(root) {

@@ -15,9 +15,14 @@ function startMathJax() {
   Object.keys(modules).forEach(require);
 }
 
+// If MathJax does not start, each formula shows its LaTeX.
 async function typeset() {
-  startMathJax();
-  while (!self.MathJax.tex2svg) await new Promise((resolve) => setTimeout(resolve, 20));
+  try {
+    startMathJax();
+    for (let k = 0; k < 500 && !self.MathJax.tex2svg; k++) await new Promise((resolve) => setTimeout(resolve, 20));
+  } catch (error) {
+    console.warn("MathJax did not start.", error);
+  }
   for (const span of document.querySelectorAll(".math")) {
     try {
       span.replaceChildren(self.MathJax.tex2svg(span.textContent, { display: "display" in span.dataset }));
