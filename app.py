@@ -1,6 +1,11 @@
 """Assembles the dashboard. `python app.py` serves it, and so does `gunicorn app:server`."""
 
 import os
+import sys
+
+# Python does not look beside this file when it is `fracloop.app`, or under PYTHONSAFEPATH.
+if (_here := os.path.dirname(os.path.abspath(__file__))) not in sys.path:
+    sys.path.insert(0, _here)
 
 # Requests and jobs already fill the cores; BLAS threads on small matrices only get in their way.
 for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):

@@ -57,6 +57,8 @@ class Action:
     def __init__(self, function: Callable[..., Outcome]) -> None:
         self.name = f"{function.__module__}.{function.__qualname__}"
         self.function = function
+        for name, kind in function.__annotations__.items():  # pydantic 2.10.0 takes None for no annotation
+            function.__annotations__[name] = type(None) if kind is None else kind
         self.checked = validate_call(function, config=ConfigDict(allow_inf_nan=False))  # type: ignore[call-overload]
         functools.update_wrapper(self, function)
         _ACTIONS[self.name] = self

@@ -1,25 +1,26 @@
-"""The web server's side: the index page, headers, large scripts, the path prefix, and the command line."""
+"""The web server's side: the index page, headers, large scripts, and the path prefix."""
 
-import argparse
-import errno
 import functools
 import gzip
-import logging
+import io
 import mimetypes
-import webbrowser
 from collections.abc import Callable
 from importlib.metadata import version
 from importlib.resources import files
 from typing import Any
 
-import waitress
 from dash import Dash
-from flask import Flask, Response, request
+from flask import Request, Response, request
 
 from . import settings
-from .sync.route import MAX_REQUEST_BYTES
+from .command import main
+
+__all__ = ["INDEX", "install", "main"]
 
 PLOTLY = f"/_plotly-{version('plotly')}.js"
+
+# The Windows registry may say otherwise, and a browser refuses a script or a style sheet of a wrong type.
+TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 INDEX = f"""<!DOCTYPE html>
 <html lang="en">
@@ -31,11 +32,17 @@ INDEX = f"""<!DOCTYPE html>
 </html>"""
 
 
+class _Request(Request):
+    def _get_file_stream(self, *args: Any, **kwargs: Any) -> io.BytesIO:
+        """An upload is read whole anyway, and the disk may be full."""
+        return io.BytesIO()
+
+
 def install(app: Dash) -> None:
-    mimetypes.add_type(
-        "text/javascript", ".js"
-    )  # the Windows registry may say text/plain, which stops modules
+    for extension, kind in TYPES.items():
+        mimetypes.add_type(kind, extension)
     server = app.server
+    server.request_class = _Request
     server.config["COMPRESS_LEVEL"] = 1  # answers are mostly packed floats, on which more effort gains little
     server.add_url_rule(PLOTLY, view_func=_plotly)
     server.wsgi_app = _without_prefix(server.wsgi_app)
@@ -53,29 +60,6 @@ def install(app: Dash) -> None:
             response.set_data(_compressed(response.get_data()))
             response.headers["Content-Encoding"] = "gzip"
         return response
-
-
-def main(server: Flask, arguments: list[str] | None = None) -> None:
-    """Serve with waitress, which also runs on Windows."""
-    parser = argparse.ArgumentParser(prog="fracloop", description="Serve the fracloop dashboard.")
-    parser.add_argument("--host", default=settings.HOST, help="address to listen on (default: %(default)s)")
-    parser.add_argument("--port", type=int, default=settings.PORT, help="0 for any (default: %(default)s)")
-    parser.add_argument("--open", action="store_true", help="open the dashboard in a browser")
-    options = parser.parse_args(arguments)
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    try:
-        listener: Any = waitress.create_server(
-            server, host=options.host, port=options.port, max_request_body_size=2 * MAX_REQUEST_BYTES
-        )
-    except (OSError, ValueError) as error:
-        remedy = " Choose another with --port." if getattr(error, "errno", 0) == errno.EADDRINUSE else ""
-        raise SystemExit(f"Cannot listen on {options.host}, port {options.port}: {error}.{remedy}") from None
-    host = f"[{options.host}]" if ":" in options.host else options.host
-    address = f"http://{host}:{getattr(listener, 'effective_port', options.port)}{settings.PREFIX}/"
-    print(f"fracloop is at {address} (Ctrl+C stops it)", flush=True)
-    if options.open:
-        webbrowser.open(address)
-    listener.run()
 
 
 def _plotly() -> Response:

@@ -10,12 +10,14 @@ import base64
 import re
 import zlib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import orjson
 
 from ..errors import InputError
 from ..input_bounds import MAX_LINK_BYTES, MAX_RECORD_BYTES
+from ..records.text import decode
 from . import version1
 from .base import Attachment
 from .completion import completed
@@ -29,6 +31,7 @@ MAX_FILE_BYTES = 30_000_000  # a record at its limit that does not compress, in 
 READERS: dict[int, Callable[[dict[str, Any]], Study]] = {1: version1.migrated, VERSION: Study.read}
 
 _LINK = re.compile(r"v([0-9]{1,6})\.([A-Za-z0-9_-]+)")
+_NOT_ASCII = re.compile(rb'[\x80-\xff][^"\n]*')  # up to the end of its string
 _AROUND_A_LINK = ".,;:!?)]>'\""  # what a mail or chat program may take for the end of the address
 _DAMAGED_LINK = "This link is damaged, perhaps cut short when it was copied. Ask for it again."
 _DAMAGED_FILE = "This is not a saved fracloop study, or it is damaged. Open a file made with Save."
@@ -76,7 +79,7 @@ def from_file(content: bytes) -> tuple[Study, dict[str, bytes]]:
     marks = sum(content.count(mark) for mark in (b",", b"[", b"{"))
     if len(content) > MAX_FILE_BYTES or marks > MAX_LINK_BYTES:
         raise InputError(f"{too_large} Is it a record rather than a saved study?")
-    document = _object(content.removeprefix(b"\xef\xbb\xbf"), _DAMAGED_FILE)
+    document = _object(_as_utf8(content), _DAMAGED_FILE)
     version, data, packed = document.get("version"), document.get("study"), document.get("files", {})
     if document.get("format") != FORMAT or (type(version), type(data), type(packed)) != (int, dict, dict):
         raise InputError(_DAMAGED_FILE)
@@ -90,6 +93,20 @@ def from_file(content: bytes) -> tuple[Study, dict[str, bytes]]:
         if Attachment.digest_of(Attachment.proof_of(files[digest])) != digest:
             raise InputError(_DAMAGED_FILE)
     return study, files
+
+
+def _as_utf8(content: bytes) -> bytes:
+    """An editor may have saved the file again in UTF-16 or in a Windows code page."""
+    try:
+        if b"\0" in content[:8]:
+            return decode(content).encode()
+        with suppress(UnicodeDecodeError):
+            return content.decode("utf-8-sig").encode()
+        # The code page is guessed from the start of a text, so that is given only the user's own words.
+        words = iter(decode(b"\n".join(_NOT_ASCII.findall(content))).split("\n"))
+        return _NOT_ASCII.sub(lambda _: next(words, "").encode(), content)
+    except InputError:
+        raise InputError(_DAMAGED_FILE) from None
 
 
 def _plain(study: Study) -> dict[str, Any]:

@@ -14,10 +14,11 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
-from ..servers import ROOT, http, need, serve
+from ..servers import ROOT, gunicorn, http, need, serve
 from ..shell.client import Client
 
 SOURCES = ["app.py", "assets", "components", "core", "fracloop", "pages", "pyproject.toml", "README.md"]
+SOURCES += ["gunicorn.conf.py"]
 
 
 def run(*command, **options):
@@ -70,6 +71,10 @@ def test_an_installation_serves_and_imports(tmp_path, source):
         run(scripts / "python", shutil.copy(ROOT / "tests/manual.py", tmp_path), *pages, cwd=tmp_path)
     with serve([scripts / "fracloop"], cwd=tmp_path) as server:
         assert_serves(server)
+    if source == "wheel" and os.name != "nt":
+        command = [scripts / "python", *gunicorn("fracloop.app")[1:], "-c", "python:fracloop.gunicorn_conf"]
+        with serve(command, cwd=tmp_path) as server:
+            assert_serves(server)
 
 
 def test_the_pins_satisfy_the_ranges():

@@ -1,3 +1,5 @@
+import errno
+import io
 import os
 import pickle
 import time
@@ -7,7 +9,7 @@ import numpy as np
 import pytest
 
 from components.server import cache
-from components.server.cache import serial
+from components.server.cache import folder, serial
 from components.server.cache.backend import SharedCache
 from components.server.cache.folder import Folder
 from core import InputError
@@ -99,7 +101,21 @@ def test_one_claim_wins_until_it_expires(store):
     assert store.get("slot") is None and store.add("slot", "next", 1)
 
 
-def test_a_folder_that_cannot_be_made_is_only_a_miss(tmp_path):
-    (tmp_path / "file").touch()
-    store = SharedCache(Folder(tmp_path / "file" / "results", 10**6))
-    assert not store.set("key", 1) and store.get("key") is None
+@pytest.mark.parametrize("trouble", ["unwritable", "full"])
+def test_memory_stands_in_for_a_folder_that_fails(tmp_path, monkeypatch, caplog, trouble):
+    class Full(io.FileIO):
+        def write(self, data):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    if trouble == "full":
+        monkeypatch.setattr(folder, "open", Full, raising=False)
+    else:
+        (tmp_path / "cache").touch()
+    store = SharedCache(Folder(tmp_path / "cache" / "results", 10**6))
+    assert store.add("slot", 1) and not store.add("slot", 2)
+    for k in range(200):
+        store.folder_resting_until = 1e-9  # as if its rest were over
+        assert store.set(str(k), bytes(30_000)) and store.get("slot") == 1
+    assert store.memory.size <= 10**6 and store.get("0") is None and not store.set("huge", bytes(500_000))
+    assert [record.message.count("kept in memory") for record in caplog.records] == [1]
+    assert not list(tmp_path.glob("cache/results/*"))

@@ -1,4 +1,4 @@
-"""The Flask-Caching backend: Redis where it is configured and answers, otherwise a folder."""
+"""The Flask-Caching backend: Redis where it is configured and answers, otherwise a folder, or memory."""
 
 import hashlib
 import logging
@@ -11,11 +11,13 @@ from flask_caching.backends.base import BaseCache
 
 from . import serial
 from .folder import Folder
+from .memory import Memory
 
 log = logging.getLogger("fracloop")
 
 REDIS_TIMEOUT = 0.25  # seconds; a socket_timeout in the URL overrides it
 REDIS_REST = 5.0  # seconds for which a Redis that failed is left alone
+FOLDER_REST = 600.0  # the same for the folder; long, because each change of store loses what is kept
 
 
 class SharedCache(BaseCache):
@@ -24,6 +26,8 @@ class SharedCache(BaseCache):
     def __init__(self, folder: Folder, redis_url: str = "", default_timeout: int = 86_400) -> None:
         super().__init__(default_timeout)
         self.folder = folder
+        self.memory = Memory(folder.max_bytes)
+        self.folder_resting_until = 0.0
         self.redis: Any = None
         self.resting_until = 0.0
         if redis_url:
@@ -79,7 +83,19 @@ class SharedCache(BaseCache):
             except Exception as error:
                 self.resting_until = time.monotonic() + REDIS_REST
                 log.warning("Redis failed (%s); using the local cache for %g s.", error, REDIS_REST)
-        return getattr(self.folder, method)(_name(key), *args, **kwargs)
+        if time.monotonic() >= self.folder_resting_until:
+            try:
+                return getattr(self.folder, method)(_name(key), *args, **kwargs)
+            except OSError as error:
+                before, self.folder_resting_until = self.folder_resting_until, time.monotonic() + FOLDER_REST
+                if not before:
+                    log.warning(
+                        "The cache folder %s cannot be written (%s), so results are kept in memory. "
+                        "Make room there, or set FRACLOOP_CACHE_DIR to another folder.",
+                        self.folder.path,
+                        error.strerror,
+                    )
+        return getattr(self.memory, method)(_name(key), *args, **kwargs)
 
 
 def _name(key: str) -> str:

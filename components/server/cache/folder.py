@@ -35,19 +35,26 @@ class Folder:
         return data
 
     def set(self, name: str, data: bytes, ex: int, nx: bool = False) -> bool:
-        """Keep `data` for `ex` seconds; with `nx`, only if there is no file of that name."""
+        """Keep `data` for `ex` seconds; with `nx`, only if there is no file of that name.
+
+        A folder that is full, or cannot be made or written, raises `OSError`.
+        """
         if len(data) > self.max_bytes // 4:
             return False
-        draft = self.path / f"{name}.{uuid.uuid4().hex}"
+        self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+        draft = self.path / (name if nx else f"{name}.{uuid.uuid4().hex}")
         try:
-            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with open(self.path / name if nx else draft, "xb") as file:
+            with open(draft, "xb") as file:
                 file.write(int((time.time() + ex) * 1000).to_bytes(8, "big") + data)
             if not nx:
                 self._replace(draft, name)
-        except OSError:
+        except OSError as error:
+            if isinstance(error, FileExistsError):
+                return False
             self.delete(draft.name)
-            return False
+            if isinstance(error, FileNotFoundError):  # the folder was wiped this moment
+                return False
+            raise
         self.written += len(data) + _BLOCK
         if self.written > self.max_bytes // 50:
             self.prune()

@@ -110,12 +110,13 @@ class _Run:
 
 def _spawn() -> "subprocess.Popen[bytes]":
     one_thread = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    path = os.pathsep.join(filter(None, [str(settings.ROOT), os.environ.get("PYTHONPATH")]))
     process = subprocess.Popen(
         [sys.executable, "-m", "components.server.jobs.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         cwd=settings.ROOT,
-        env=os.environ | one_thread,
+        env=os.environ | one_thread | {"PYTHONPATH": path},
         creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),  # Windows
     )
     if sys.platform != "win32":
