@@ -128,7 +128,9 @@ def _advice(study: Study, found: Ranking, advised: DecouplerAdvice) -> Verdict:
     if not passes:
         return Verdict(f"Use no decoupler: none gives a better loop. {advised.loops[best].finding}", "warn")
     if any(kind != "none" and loop.level == "good" for kind, loop in advised.loops.items()):
-        return Verdict(f"Use no decoupler: tuned alike, none saves {percent(WORTHWHILE)} of the IAE.", "good")
+        return Verdict(
+            f"Use no decoupler: tuned alike, none that passes saves {percent(WORTHWHILE)} of the IAE.", "good"
+        )
     return Verdict(
         "Use no decoupler: only the loop without one bears errors in the gains and dead times.", "good"
     )

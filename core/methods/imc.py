@@ -3,7 +3,8 @@
 from contextlib import suppress
 
 from ..errors import InputError
-from ..models import ONE, TransferMatrix
+from ..interaction import recommended_pairing
+from ..models import ONE, TransferMatrix, vanishes
 from ..simulation.loop import Cancelled
 from ..tuning.imc import Target, factorised, imc_controller, multivariable_imc, own_elements
 from ..tuning.loops import Loops, require_settling
@@ -18,7 +19,7 @@ INVERTED = r"c_i(s) = \frac{t_i(s)}{q_i(s)\,\big(1 - t_i(s)\big)}"
 SIMPLEST = 2  # of the models that `factorised` may invert
 APPROXIMATE = (
     "The loops are only approximately decoupled. This plant has no inverse of finite order that is known to "
-    "be stable, so a simpler model is inverted, in which each output has the {} of its strongest input."
+    "be stable, so a simpler model is inverted, in which each output has the {} of its main input."
 )
 
 
@@ -52,21 +53,27 @@ def _inverse_start(task: DesignTask) -> Values:
 
 
 def _start_on(task: DesignTask, simplified: int) -> Values:
-    inverse, targets, _ = factorised(task.plant, simplified)
-    columns = enumerate(zip(targets, inverse.transpose().rows, strict=True))
-    start = Values({("tau_c", i): target.time(column) for i, (target, column) in columns})
+    main = tuple(j or 0 for j in recommended_pairing(task.plant))
+    inverse, targets, _ = factorised(task.plant, main, simplified)
+    start = Values()
+    for i, (target, j) in enumerate(zip(targets, main, strict=True)):
+        column = [row[i] for row in inverse.rows]
+        start["main", i] = j
+        start["tau_c", i] = target.time(next(entry for entry in (column[j], *column) if not vanishes(entry)))
     start["simplified", None] = simplified
     return slowed_until_robust(MULTIVARIABLE, task, start, "tau_c")
 
 
 def _inverse(task: DesignTask, values: Values) -> Design:
     simplified = SIMPLEST if values.get(("simplified", None)) else 0
-    _, targets, given_up = factorised(task.plant, simplified)
+    outputs, inputs = task.plant.shape
+    main = tuple(int(values.number("main", i)) % inputs for i in range(outputs))
+    _, targets, given_up = factorised(task.plant, main, simplified)
     times = [values.number("tau_c", i) for i in range(len(targets))]
     wanted = [target.response(time) for target, time in zip(targets, times, strict=True)]
     gain = TransferMatrix.diagonal([t / (ONE - t) for t in wanted])
     return Design(
-        multivariable_imc(task.plant, times, simplified),
+        multivariable_imc(task.plant, times, main, simplified),
         tuple(Block(f"Target response {i + 1}", t, i) for i, t in enumerate(wanted)),
         (EQUIVALENT, TARGET),
         tuple(note for i, target in enumerate(targets) for note in kept(target, i)),
@@ -77,7 +84,7 @@ def _inverse(task: DesignTask, values: Values) -> Design:
 
 def _inverted_start(task: DesignTask) -> Values:
     elements = own_elements(stable_inverted_loops(task, "Internal model control"))
-    start = Values({("tau_c", i): target.time([own**-1]) for i, (own, target) in elements.items()})
+    start = Values({("tau_c", i): target.time(own**-1) for i, (own, target) in elements.items()})
     return slowed_until_robust(WITH_INVERTED, task, start, "tau_c")
 
 

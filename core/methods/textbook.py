@@ -13,7 +13,7 @@ from ..tuning.pid import Pid
 from ..tuning.result import rounded
 from ..tuning.sampling import response_time
 from .by_hand import filter_knob, pid_design, weight_knobs
-from .knob import DAMAGED, Knob, Values, choice_knob, speed_knob
+from .knob import DAMAGED, Knob, Values, choice_knob, scale_knob
 from .method import Block, Design, DesignTask, Method
 from .slowing import in_loop, slowed_until_robust
 
@@ -98,20 +98,34 @@ def _simc_start(task: DesignTask) -> Values:
     start = reduced(loops, "pid", lambda seen: half_rule(seen, 2))
     twice = any(restored("pid", i, start).second_lag == math.inf for i in loops.outputs)
     start |= reduced(loops, "pi", lambda seen: half_rule(seen, 2 if twice else 1))
-    start |= {("tau_c", i): rounded(first_speed(restored("pi", i, start))) for i in loops.outputs}
-    return start if len(loops.outputs) == 1 else slowed_until_robust(METHODS[0], task, start, "tau_c")
+    for i in loops.outputs:
+        start |= {
+            (f"{terms}_usual", i): rounded(first_speed(restored(terms, i, start)), 6)
+            for terms in ("pi", "pid")
+        }
+        start["ratio", i] = 1.0
+    return start if len(loops.outputs) == 1 else slowed_until_robust(METHODS[0], task, start, "ratio")
 
 
 def _simc_knobs(task: DesignTask, start: Values) -> list[Knob]:
     outputs = task.loops().outputs
-    speeds = [speed_knob(i, start.number("tau_c", i)) for i in outputs]
-    return [_terms_knob("pi"), *speeds, *_fine_knobs(dict.fromkeys(outputs, Pid(1, 1, c=0.0)))]
+    speeds = [scale_knob("ratio", i, "Slowness τc/θ", start.number("ratio", i)) for i in outputs]
+    fine = _fine_knobs(dict.fromkeys(outputs, Pid(1, 1, c=0.0)))
+    return [_terms_knob("pi"), *(replace(knob, main=True) for knob in speeds), *fine]
 
 
 def _simc(task: DesignTask, values: Values) -> Design:
-    models = {i: restored(values.text("terms"), i, values) for i in task.loops().outputs}
-    pids = {i: rules.simc(model, values.number("tau_c", i)) for i, model in models.items()}
-    return _design(task, values, pids, SIMC, models)
+    terms, models, pids, notes = values.text("terms"), {}, {}, []
+    for i in task.loops().outputs:
+        models[i], usual = restored(terms, i, values), values.number(f"{terms}_usual", i)
+        tau_c = values.number("ratio", i) * usual
+        pids[i] = rules.simc(models[i], tau_c)
+        without = (
+            "" if models[i].dead_time else f" It has no dead time, so {usual:.3g} stands in for θ in τc/θ."
+        )
+        notes.append(f"Loop {i + 1} has τc = {tau_c:.4g}.{without}")
+    made = _design(task, values, pids, SIMC, models)
+    return replace(made, notes=(*made.notes, *notes))
 
 
 def _amigo_pids(task: DesignTask, values: Values, derivative: bool) -> dict[int, Pid]:

@@ -47,10 +47,9 @@ class Target:
     def response(self, tau_c: float) -> Expr:
         return self.unavoidable / polynomial([(1.0, tau_c), (0.0, 1.0)]) ** self.order
 
-    def time(self, column: Sequence[Expr]) -> float:
-        """A moderate tau_c, given the column of the inverse that this loop drives."""
-        strongest = max(column, key=lambda entry: abs(entry([0.0])[0]))
-        lag = response_time((strongest**-1).undelayed())
+    def time(self, inverse: Expr) -> float:
+        """A moderate tau_c, given the element of the inverse from this loop to its main input."""
+        lag = response_time((inverse**-1).undelayed())
         return max(lag, self.dead_time, *(0.5 / abs(z) for z in self.zeros)) / self.order
 
 
@@ -76,11 +75,11 @@ def _finite(entries: list[Expr]) -> bool:
     return all(math.isfinite(relative_order(entry)) for entry in entries)
 
 
-def _models(plant: TransferMatrix) -> Iterator[tuple[TransferMatrix, str]]:
+def _models(plant: TransferMatrix, main: Sequence[int]) -> Iterator[tuple[TransferMatrix, str]]:
     """The plant, then ever simpler models of it that keep its gains, each with what it gives up."""
     yield plant, ""
     gains = plant.gain()
-    rows = list(zip(plant.rows, gains, np.abs(gains).argmax(axis=1), strict=True))
+    rows = list(zip(plant.rows, gains, main, strict=True))
     delayed = TransferMatrix([e.undelayed() * delay(row[k].delay) for e in row] for row, _, k in rows)
     yield delayed, "dead time"
     alike = TransferMatrix([row[k] * (gain / own[k]) for gain in own] for row, own, k in rows)
@@ -88,16 +87,19 @@ def _models(plant: TransferMatrix) -> Iterator[tuple[TransferMatrix, str]]:
 
 
 @lru_cache(maxsize=16)
-def factorised(plant: TransferMatrix, simplified: int = 0) -> tuple[TransferMatrix, list[Target], str]:
+def factorised(
+    plant: TransferMatrix, main: tuple[int, ...], simplified: int = 0
+) -> tuple[TransferMatrix, list[Target], str]:
     """The inverse of the model, each output's target, and what a simpler model gave up, if one is used.
 
-    `simplified`, from 0 to 2, is how many of the closer models are passed over.
+    `main` is each output's main input, whose dynamics a simpler model keeps. `simplified`, from 0 to 2, is
+    how many of the closer models are passed over.
     """
     if plant.shape[0] != plant.shape[1]:
         raise InputError(f"Multivariable IMC inverts the plant, so it needs a square one. {USE_A_PID}")
     if is_singular(plant):
         raise InputError(SINGULAR)
-    for model, given_up in islice(_models(plant), simplified, None):
+    for model, given_up in islice(_models(plant, main), simplified, None):
         if vanishes(model.det()):
             continue
         inverse = model.inverse()
@@ -110,9 +112,11 @@ def factorised(plant: TransferMatrix, simplified: int = 0) -> tuple[TransferMatr
     )
 
 
-def multivariable_imc(plant: TransferMatrix, tau_c: Sequence[float], simplified: int = 0) -> TransferMatrix:
+def multivariable_imc(
+    plant: TransferMatrix, tau_c: Sequence[float], main: tuple[int, ...], simplified: int = 0
+) -> TransferMatrix:
     """C = G^-1 diag(t_i / (1 - t_i)), given each output's closed-loop time constant."""
-    inverse, targets, _ = factorised(plant, simplified)
+    inverse, targets, _ = factorised(plant, main, simplified)
     wanted = [target.response(time) for target, time in zip(targets, tau_c, strict=True)]
     loops = [t / (ONE - t) for t in wanted]
     return TransferMatrix([a * b for a, b in zip(row, loops, strict=True)] for row in inverse.rows)

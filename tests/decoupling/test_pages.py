@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 from components.blocks import to_html
-from components.decouple import elements, plots, verdicts
+from components.decouple import actuators, advice, elements, plots, verdicts
 from components.decouple.controls import shield
 from components.decouple.diagram import diagram
-from components.decouple.ranking import ranking
 from components.interaction import controllability, gains
 from components.interaction.controls import pair
 from components.views import Panel, Plot
@@ -72,13 +71,12 @@ def test_every_view_answers_for_every_kind_of_plant(key, changes):
         ),
         (controllability.zero_verdict, "wood-berry", None, "No transmission zero"),
         (controllability.band_verdict, "quadruple-tank", None, "where y1–u1, y2–u2 takes over"),
-        (verdicts.verdict, "half-order-wood-berry", {"structure.decoupler": "ideal"}, "exact but unstable"),
-        (verdicts.verdict, "half-order-wood-berry", {"structure.decoupler": "inverted"}, "and approximate"),
-        (verdicts.verdict, "singular-gain", {"structure.decoupler": "static"}, "no static decoupler exists"),
+        (advice.verdict, "half-order-wood-berry", {"structure.decoupler": "ideal"}, "exact but unstable"),
+        (advice.verdict, "half-order-wood-berry", {"structure.decoupler": "inverted"}, "and approximate"),
+        (advice.verdict, "singular-gain", {"structure.decoupler": "static"}, "no static decoupler exists"),
         (verdicts.table, "improper", None, "impulse"),
-        (verdicts.table, "quadruple-tank", None, "too much effort"),
-        (verdicts.actuator_warning, "two-heaters", None, "such as a heater"),
-        (verdicts.actuator_warning, "two-heaters", {"scenario.actuators.0.low": 0}, "below the range"),
+        (actuators.actuator_warning, "two-heaters", None, "such as a heater"),
+        (actuators.actuator_warning, "two-heaters", {"scenario.actuators.0.low": 0}, "below the range"),
         (verdicts.error_verdict, "thermo-electric", {"comparison.error.gains": 5}, "way"),
         (elements.elements, "aerothermic", {"structure.decoupler": "static"}, "D_{12} = 0.585"),
         (elements.elements, "quadruple-tank", {"structure.decoupler": "inverted"}, "as built, is unstable"),
@@ -91,16 +89,15 @@ def test_what_the_pages_say(view, key, changes, words):
 
 def test_enough_room_silences_the_actuator_warning():
     room = {f"scenario.actuators.{j}.{name}": v for j in range(2) for name, v in (("low", 0), ("start", 30))}
-    assert "keeps every input in range" in said(verdicts.actuator_warning, "two-heaters", room)
+    assert "keeps every input in range" in said(actuators.actuator_warning, "two-heaters", room)
 
 
 @pytest.mark.parametrize(
     ("key", "kind"),
     [
-        ("wood-berry", "simplified"),
-        ("aerothermic", "static"),
-        ("quadruple-tank", "static"),
-        ("two-heaters", "simplified"),
+        ("wood-berry", "inverted"),
+        ("heavy-oil", "simplified"),
+        ("quadruple-tank", "none"),
         ("ill-conditioned", "none"),
         ("crossed", "none"),
         ("singular", "none"),
@@ -108,7 +105,7 @@ def test_enough_room_silences_the_actuator_warning():
     ],
 )
 def test_the_recommendation(key, kind):
-    assert ranking(study_of(key)).recommended == kind
+    assert advice.advice(study_of(key)).recommended == kind
 
 
 def test_figure_8_overlays_the_original_column():

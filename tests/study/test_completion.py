@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 
 from components.simulate import pins, tuning, verdict
-from components.views import VIEWS
 from core import InputError
 from core.evaluation import evaluate
 from core.methods import METHODS
 from core.study import Plant, Study, completed, design, from_link, plan, to_link
 from core.study.automatic import Automatic
 from core.study.steps import at_step, settings_of
+from pages import all_pages
 
 PLANT = "[2*exp(-s)/(6*s^0.9+1), -0.8*exp(-2*s)/(8*s+1); 0.9*exp(-3*s)/(5*s+1), -2.3*exp(-s)/(5*s+1)]"
+VIEWS = {view.name: view for page in all_pages() for view in page.views}
 DESIGNING = [key for key in METHODS if key != "best"]
 
 

@@ -10,7 +10,7 @@ from core.robustness import peaks
 from core.tuning import rules
 from core.tuning.half_rule import LagModel, half_rule, step_model
 
-from .cases import PUBLISHED, designed, plant
+from .cases import designed, plant
 
 
 def element(text):
@@ -119,7 +119,7 @@ def test_garrido_on_vinante_luyben():
         assert block.expr(s) == pytest.approx(gain * (lag * s + 1) / s, rel=2e-3)
     assert pytest.approx(0.4108, abs=5e-4) == peaks(model, found.controller).WT
     t = np.linspace(0, 80, 8001)
-    run = closed_loop(model, found.controller, t, PUBLISHED["Vinante-Luyben"]["setpoints"])
+    run = closed_loop(model, found.controller, t, [(0, 0, 1), (1, 40, 1)])
     assert np.trapezoid(np.abs(run.r - run.y).sum(axis=1), t) == pytest.approx(4.39, abs=0.02)
 
 

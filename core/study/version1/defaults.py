@@ -113,14 +113,16 @@ def _smith(fractional: bool, task: DesignTask) -> Values:
 
 def _imc(task: DesignTask) -> Values:
     require_settling(task.plant, "Internal model control")
-    inverse, targets, _ = factorised(task.plant)
-    times = [target.time(column) for target, column in zip(targets, inverse.transpose().rows, strict=True)]
-    return _slowed("imc", task, Values(), "tau_c", dict(enumerate(times)))
+    main = tuple(map(int, np.abs(task.plant.gain()).argmax(axis=1)))
+    inverse, targets, _ = factorised(task.plant, main)
+    strongest = [max(column, key=lambda entry: abs(entry([0.0])[0])) for column in inverse.transpose().rows]
+    times = {i: target.time(strongest[i]) for i, target in enumerate(targets)}
+    return _slowed("imc", task, Values({("main", i): j for i, j in enumerate(main)}), "tau_c", times)
 
 
 def _inverted_imc(task: DesignTask) -> Values:
     elements = own_elements(stable_inverted_loops(task, "Internal model control"))
-    times = {i: target.time([own**-1]) for i, (own, target) in elements.items()}
+    times = {i: target.time(own**-1) for i, (own, target) in elements.items()}
     return _slowed("inverted-imc", task, Values(), "tau_c", times)
 
 
