@@ -15,7 +15,6 @@ from ..blocks import Block, Button, Explanation, Table, Text, Verdict
 from ..server.jobs import Progress, job
 from ..simulate.verdict import WORDS
 from ..views import assign, panel
-from .plots import DESIGN
 from .ranking import Ranking, ranking
 from .verdicts import about, price
 from .words import NAMES, percent
@@ -139,7 +138,7 @@ def _advice(study: Study, found: Ranking, advised: DecouplerAdvice) -> Verdict:
 @panel(
     "closed-loop-table",
     "In closed loop, each tuned alike",
-    reads=DESIGN,
+    reads=("plant.text", "structure"),
     explanation=Explanation(
         "The IAEs are summed over the outputs, for a unit step in each set-point and in the load at each "
         "input. The advice rests on the last column: their geometric mean, with the signals scaled so that "

@@ -59,4 +59,7 @@ def table(study: Study) -> list[Block]:
             rows.append([METHODS[key].title, *_cells(found), Button("Use", use.bind(key))])
     header = ["Method", "Verdict", "Set-point IAE", "Load IAE", "Effort", "Peak of S", "At worst", ""]
     reasons = [Text(f"{METHODS[key].title}: {why}") for key, why in results.items() if isinstance(why, str)]
-    return [Table(header, rows), *([Folded("Methods that do not suit it", reasons)] if reasons else [])]
+    return [
+        Table(header, rows, "For unit steps. Read each IAE with its peak of S and its effort, which differ."),
+        *([Folded("Methods that do not suit it", reasons)] if reasons else []),
+    ]

@@ -12,7 +12,7 @@ from core.study import Study
 from core.study.design import design, with_controllers
 from core.study.structure import Structure
 from core.tuning.optimal_pid import Goal
-from core.tuning.optimal_pid.frontier import Frontier, frontier, place
+from core.tuning.optimal_pid.frontier import Frontier, FrontierCurve, frontier, place
 
 from .. import widgets
 from ..blocks import Block, Button, Explanation, Table, Verdict, format_number
@@ -36,6 +36,10 @@ def traced(model: TransferMatrix, structure: Structure, goal: Goal, progress: Pr
 
 def _frontier(study: Study) -> Frontier:
     return traced(study.plant.model, study.structure, study.bench.goal)
+
+
+def _name(curve: FrontierCurve) -> str:
+    return curve.label[0].upper() + curve.label[1:]
 
 
 @action
@@ -78,12 +82,13 @@ def verdict(study: Study) -> list[Block]:
 def curves(study: Study) -> Figure:
     found, model = _frontier(study), study.plant.model
     scaled = " (scaled)" * (min(model.shape) > 1)
-    figure = Figure(x=f"Peak of S{scaled}", y=IAE[found.goal] + scaled, log_y=True, height=440)
+    figure = Figure(x=f"Peak of S{scaled}", y=IAE[found.goal] + scaled, height=440)
+    figure.axes(y={"rangemode": "tozero"})
     for k, curve in enumerate(found.curves):
         looks = {"color": colors.series(k), "dash": "dash" if curve.form.startswith("fo") else "solid"}
         marker = {"symbol": SYMBOLS[k % len(SYMBOLS)], "size": 9}
         figure.trace(
-            {"type": "scatter", "mode": "lines+markers", "name": curve.label, "showlegend": True}
+            {"type": "scatter", "mode": "lines+markers", "name": _name(curve), "showlegend": True}
             | {"x": [p.limit for p in curve.points], "y": [p.placing.iae for p in curve.points]}
             | {"line": looks, "marker": marker, "customdata": [[k, n] for n in range(len(curve.points))]}
         )
@@ -101,7 +106,7 @@ def curves(study: Study) -> Figure:
 def table(study: Study) -> list[Block]:
     found = _frontier(study)
     rows = [
-        [curve.label, float(f"{point.placing.iae:.3g}"), Button("Use", adopt_point.bind((k, n)))]
+        [_name(curve), float(f"{point.placing.iae:.3g}"), Button("Use", adopt_point.bind((k, n)))]
         for k, curve in enumerate(found.curves)
         for n, point in enumerate(curve.points)
         if point.limit == found.judged_at

@@ -75,11 +75,11 @@ def curves(study: Study) -> Figure:
                     looks: dict[str, Any] = {"color": shown.color or color(k), "dash": shown.dash}
                     name = shown.label if shown.color else label
                     figure.line(t, values, name, at, legend=bool(shown.color) or not apart, **looks)
-    for load in now.loads:
-        for column in range(min(plant.shape[0], figure.columns) * (load.time < now.t[-1])):
-            figure.vline(
-                load.time, f"load on {plant.inputs[load.channel].name}" * (len(now.loads) == 1), (0, column)
-            )
+    for load in (load for load in now.loads if load.time < now.t[-1]):
+        for column in range(min(plant.shape[0], figure.columns)):
+            figure.vline(load.time, at=(0, column))
+        at = (1, load.channel if apart else 0)
+        figure.vline(load.time, "load", at)
     if conditions := _conditions(study):
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yshift": 18, "showarrow": False}
         figure.layout["annotations"].append(
@@ -169,7 +169,7 @@ def performance(study: Study) -> list[Block]:
     sizes = np.where(np.abs(sizes) > 1e-6 * sizes[1].max(), sizes, 0.0)  # below that it is rounding
     sizes[2:] += _rest(study)[1]
     moves = [[signal.label, *own] for signal, own in zip(plant.inputs, sizes.T, strict=True)]
-    error, causes = evaluation.run.error, ["Set-points", "Loads"] * bool(evaluation.iae_by_cause)
+    error, causes = evaluation.run.error, ["Set-point IAE", "Load IAE"] * bool(evaluation.iae_by_cause)
     accuracy = f"The simulation is accurate to about {format_number(max(error, 1e-6), 1)} of each peak."
     return [
         Table(
@@ -212,8 +212,8 @@ def comparison(study: Study) -> list[Block]:
         "Design",
         "Verdict",
         "IAE",
-        "Set-points",
-        "Loads",
+        "Set-point IAE",
+        "Load IAE",
         "ITAE",
         "TV",
         "Overshoot (%)",

@@ -43,9 +43,11 @@ def _start(fractional: bool, task: DesignTask) -> Values:
     loops = task.loops("simplified")
     loops.require_usable()
     start = fitted_models(loops, fractional)
-    for i in loops.outputs:
-        model = _model(fractional, Values(start | {("model", i): ""}), i)
-        start["tau_c", i] = response_time(model.expr) / (2 if model.form == "second" else 1)
+    for (
+        i,
+        seen,
+    ) in loops.elements.items():  # the same speed for both kinds of model, so that they compare fairly
+        start["tau_c", i] = response_time(seen) / (2 if start["form", i] == "second" else 1)
     return slowed_until_robust(METHODS[0 if fractional else 1], task, start, "tau_c")
 
 

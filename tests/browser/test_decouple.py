@@ -13,9 +13,10 @@ def leak(ui, name):
 def test_the_advice_is_applied_and_model_error_spoils_it(ui):
     ui.open("/decouple", adopt(Study(), Plant.of(CATALOGUE["wood-berry"])))
     assert leak(ui, "None") > 15 and leak(ui, "Simplified") == 0
-    ui.click("Use the simplified decoupler")
-    assert ui.study().structure.decoupler == "simplified"
+    ui.click("Use the inverted decoupler")
+    assert ui.study().structure.decoupler == "inverted"
     assert "stable and exact" in ui.text("decoupler-verdict")
+    assert "Inverted (recommended)" in ui.text("closed-loop-table")
     ui.click("Model error")
     ui.drag("Gains (%)", 0.7)
     assert leak(ui, "Simplified") > 3
