@@ -18,6 +18,7 @@ _DEPENDENT = 0.05  # the least eigenvalue of the inputs' correlations; for two, 
 _LEAD_IN = 6  # rows before the first move, from which a drift can be told from noise
 _DRIFT, _MISSED = 0.1, 0.12  # shares of an output's range that stand out in a plot
 _FLAT = 0.003  # of an output's range: a change that a plot does not show
+_SWING = 0.02  # the same for a deviation that goes out and back, as an inverse response does
 _BEYOND_NOISE = 5  # standard deviations
 _UNSEEN_LAG = 0.3  # in samples: by the next one, 96 % of such a lag is over
 
@@ -60,7 +61,9 @@ def starts_flat(test: Experiment, i: int, moving: list[int]) -> bool:
         return False
     rows = np.linspace(-0.5, 0.5, len(early))
     change, error = rows @ early / (rows @ rows), scatter(early) / np.linalg.norm(rows)
-    return bool(abs(change) <= max(_FLAT * (np.nanmax(test.y[:, i]) - np.nanmin(test.y[:, i])), 3 * error))
+    span = np.nanmax(test.y[:, i]) - np.nanmin(test.y[:, i])
+    swings = early.std() > max(_SWING * span, 2 * scatter(early))
+    return bool(abs(change) <= max(_FLAT * span, 3 * error) and not swings)
 
 
 def _lead_in(test: Experiment, i: int, moving: list[int]) -> np.ndarray:
