@@ -107,10 +107,11 @@ class Plot(View[Figure | None]):
             f'<button type="button" class="tool" data-do="{text.lower()}" title="{hint}" '
             f'aria-label="{text}: {title}">{text}</button>'
             for text, hint in [
+                ("More", "A figure of a set size, or an HTML file"),
                 ("SVG", "Download as a vector image"),
                 ("PNG", "Download as a bitmap"),
                 ("CSV", "Download the numbers"),
-                ("Embed", "Copy a link to this plot alone"),
+                ("Embed", "Put this plot in a web page, or save it as one"),
             ]
         )
         body = f'<figure tabindex="0" aria-label="{title}"><div class="content"></div></figure>'

@@ -6,6 +6,7 @@ from typing import Any
 from dash import html
 
 from components.page import Page
+from components.sharing import embedded, offline  # noqa: F401  (the dialog calls the actions of `offline`)
 from components.views import Plot, href
 
 
@@ -14,8 +15,10 @@ def layout(pages: Sequence[Page], name: str) -> Any:
         for view in page.views:
             if view.name == name and isinstance(view, Plot):
                 link = html.A("Open in fracloop", href=href(page.path), target="_blank", **{"data-keep": ""})
-                content = [html.H1(view.title, className="unseen"), view.slot(), link]
-                return html.Div(content, className="page embed", **{"data-path": f"/embed/{name}"})
+                slots = [part.slot() for part in (view, embedded.sliders, embedded.choices)]
+                content = [html.H1(view.title, className="unseen"), *slots, link]
+                facts = {"data-path": f"/embed/{name}", "data-title": view.title}
+                return html.Div(content, className="page embed", **facts)
     return not_found()
 
 

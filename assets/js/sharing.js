@@ -1,30 +1,39 @@
-// Links, embeds and downloads of plots.
+// Links, embeds and downloads of plots. The dialog and an embed's own script load when they are needed.
 
 import { commands } from "./commands.js";
-import { $, config, copy, make } from "./dom.js";
+import { config, copy } from "./dom.js";
 import { toast } from "./messages.js";
 import * as plots from "./plots.js";
 import * as session from "./session.js";
+import { embedAddress, isLoopback, THIS_MACHINE } from "./sharing/address.js";
 
-const LINK_ONLY = " It carries everything except the record: use Save for that.";
+const LINK_ONLY = "It carries everything except the record: use Save for that.";
+const LOOPBACK = `${THIS_MACHINE} For others, use Save, or a plot's HTML file (under Embed).`;
 
-async function copyLink(path, what, frameTitle) {
-  const link = session.settled().then((link) => `${location.origin}${path}#${link}`);
-  const copied = await copy(link);
-  const note = session.hasAttachments() ? LINK_ONLY : "";
-  const offers = { Link: await link };
-  if (frameTitle) {
-    const frame = make("iframe", { title: frameTitle, src: offers.Link, width: "100%", height: 520 });
-    offers["Code for a web page"] = frame.outerHTML;
-  }
-  toast(copied ? `${what} copied.${note}` : `Copy this link.${note}`, { offers });
+async function copyLink() {
+  const link = `${location.origin}${location.pathname}#${await session.settled()}`;
+  const said = [
+    (await copy(link)) ? "Link copied." : "Copy this link.",
+    isLoopback() && LOOPBACK,
+    session.hasAttachments() && LINK_ONLY,
+  ];
+  toast(said.filter(Boolean).join(" "), { offers: { Link: link } });
+}
+
+// Most who embed a plot want it as it is, so its link is copied at once.
+async function openDialog(opener, view, tab) {
+  const link = await session.settled();
+  const copied = tab === "Embed" && (await copy(embedAddress(view.name, link)));
+  (await import("./sharing/dialog.js")).open(view, link, tab, { opener, copied });
 }
 
 Object.assign(commands, {
-  share: () => copyLink(location.pathname, "Link"),
-  embed: (_, { name, element }) =>
-    copyLink(`${config().prefix}/embed/${name}`, "Link to this plot", $("h2", element).textContent),
+  share: copyLink,
+  embed: (button, view) => openDialog(button, view, "Embed"),
+  more: (button, view) => openDialog(button, view, "Figure"),
   svg: (_, view) => plots.download(view, "svg"),
   png: (_, view) => plots.download(view, "png"),
   csv: (_, view) => session.edit({ key: `csv ${view.name}`, target: config().csv, value: view.name }),
 });
+
+if (/\/embed\/[^/]+\/?$/.test(location.pathname)) import("./sharing/embedded.js");

@@ -55,7 +55,8 @@ class Figure:
             "uirevision": repr((self.x, self.y, log_x, log_y)),  # zoom lasts while the axes mean the same
         }
         lower_titles = bool(titles and any(any(row) for row in titles[1:]))
-        gap = (16 + 20 * lower_titles + 22 * (not share_x)) / (height - 70)
+        self._gap = 16 + 20 * lower_titles + 22 * (not share_x)  # in pixels, between two rows
+        gap = self._gap / (height - 70)
         for at in itertools.product(range(rows), range(columns)):
             row, column = at
             n, bottom = self._number(at), row == rows - 1
@@ -188,7 +189,7 @@ class Figure:
         layout.setdefault("showlegend", sum(bool(trace.get("showlegend")) for trace in self.data) > 1)
         if layout["showlegend"] and not self.titles:
             layout["margin"] = layout["margin"] | {"t": max(34, layout["margin"]["t"])}
-        layout["meta"] = {"columns": self.columns}  # a narrow screen scrolls rather than squeezing them
+        layout["meta"] = {"columns": self.columns, "rows": self.rows, "gap": self._gap}  # for other sizes
         for name, axis in self.layout.items():
             if name[1:5] == "axis" and axis.get("type") == "log":
                 layout[name] = {

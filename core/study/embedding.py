@@ -14,6 +14,7 @@ class EmbeddedSlider(Section):
     """Its ends are stored, so that they stay where the author put them while a reader moves it."""
 
     key: Annotated[str, Field(max_length=200)]  # of a number in `numbers.movable`
+    start: float  # the author's value, to which a reader can return
     low: float
     high: float
     log: bool = False

@@ -1,0 +1,48 @@
+// On /embed/<name>: shows the author's choices (components/sharing/embedded.py), and fits the plot to the frame.
+
+import { $ } from "../dom.js";
+import { spacing } from "./spacing.js";
+
+const LOWEST = 220; // px of plot; a lower frame scrolls
+const AROUND = 34; // px of padding, and of the line with the link
+
+// Back belongs to the page around the frame: a reader who moves sliders must still be able to leave by it.
+if (window.top !== window) history.pushState = history.replaceState;
+
+function arrange() {
+  const [page, choices] = [$(".embed"), $(".embed .choices")];
+  if (!choices || "arranged" in choices.dataset) return;
+  choices.dataset.arranged = "";
+  const plot = $(".view.plot", page);
+  const made = choices.dataset.plot === plot.dataset.view ? choices.dataset : {};
+  for (const heading of [$("h1", page), $("h2", plot)]) heading.textContent = made.title || page.dataset.title;
+  if (made.title) document.title = made.title;
+  page.classList.toggle("titled", Boolean(made.title));
+  page.classList.toggle("with-sliders", made.sliders > 0);
+  page.classList.toggle("without-link", made.link === "0");
+  for (const part of [$("header", plot), $(".view.controls", page), $(".content", plot)]) sizes.observe(part);
+}
+
+// A plot is drawn for a frame that holds nothing else. Sliders under it, or a long title, leave it less.
+function fit() {
+  const page = $(".embed:is(.titled, .with-sliders)");
+  const area = page && $(".view.plot .content", page);
+  if (!area?.data) return;
+  if (!area.isFitted) area.on("plotly_afterplot", () => queueMicrotask(fit));
+  area.isFitted = true;
+  const [card, sliders] = [$(".card", page), $(".view.controls", page)];
+  const below = sliders.offsetTop > card.offsetTop + card.offsetHeight / 2 ? sliders.offsetHeight : 0;
+  const room = Math.max(LOWEST, window.innerHeight - AROUND - below - (card.offsetHeight - area.offsetHeight));
+  const height = Math.min(room, area.offsetHeight);
+  area.style.height = `${height}px`;
+  area.classList.toggle("narrow", area.layout.meta.columns <= 2); // both columns show on a phone
+  const width = area.clientWidth;
+  const domains = spacing(area.layout, width, height).map(([name, domain]) => [`${name}.domain`, domain]);
+  const drawn = $(".main-svg", area).getBoundingClientRect();
+  const overflows = drawn.height > height + 1 || Math.abs(drawn.width - width) > 1;
+  if (overflows) window.Plotly.relayout(area, { width, height, ...Object.fromEntries(domains) });
+}
+
+const sizes = new ResizeObserver(() => requestAnimationFrame(fit));
+new MutationObserver(arrange).observe(document.body, { childList: true, subtree: true });
+arrange();
