@@ -7,7 +7,14 @@ _cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else o
 
 bind = f"{f'[{_host}]' if ':' in _host else _host}:{os.environ.get('FRACLOOP_PORT') or 8050}"
 workers = int(os.environ.get("WEB_CONCURRENCY") or min(max(_cores, 2), 8))
-threads = 4  # a slow upload or one heavy model must not hold a whole worker
+threads = 48  # a request that waits for slow work holds one, and a whole class may land on one worker
 keepalive = 75  # the default of 2 s closes connections just as the next slider move uses them
 preload_app = True  # workers share the libraries' memory, and a killed one is replaced at once
 control_socket_disable = True  # it needs a writable home folder, which a container may lack
+
+
+def when_ready(server: object) -> None:
+    """Before the workers are forked, so that each starts with this done."""
+    from components.server import sync
+
+    sync.warm_up()

@@ -1,14 +1,15 @@
-"""A cap on the processor time that one piece of work may take, for servers."""
+"""A cap on the processor time that one piece of work may take, and a way to pause it, for servers."""
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 from .errors import InputError
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_pace: ContextVar[Callable[[], None] | None] = ContextVar("pace", default=None)
 
 
 class _Exhausted(BaseException):
@@ -29,7 +30,19 @@ def time_limit(seconds: float) -> Iterator[None]:
         _deadline.reset(token)
 
 
+@contextmanager
+def paced(pace: Callable[[], None]) -> Iterator[None]:
+    """Have the engine's inner loops call `pace`, which may wait, or raise to stop the work."""
+    token = _pace.set(pace)
+    try:
+        yield
+    finally:
+        _pace.reset(token)
+
+
 def check() -> None:
     """Called from the engine's inner loops."""
+    if pace := _pace.get():
+        pace()
     if (deadline := _deadline.get()) < math.inf and time.thread_time() > deadline:
         raise _Exhausted

@@ -6,12 +6,13 @@ import errno
 import logging
 import socket
 import sys
+import threading
 import webbrowser
 
 import waitress
 from flask import Flask
 
-from . import settings
+from . import settings, sync
 from .sync.route import MAX_REQUEST_BYTES
 
 # A browser keeps six connections open. On Windows, Python can watch at most 512 sockets.
@@ -45,6 +46,7 @@ def main(server: Flask, arguments: list[str] | None = None) -> None:
     host = f"[{options.host}]" if ":" in options.host else options.host
     address = f"http://{host}:{sockets[0].getsockname()[1]}{settings.PREFIX}/"
     print(f"fracloop is at {address} (Ctrl+C stops it)", flush=True)
+    threading.Thread(target=sync.warm_up, daemon=True).start()
     if options.open:
         webbrowser.open(address)
     listener.run()

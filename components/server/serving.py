@@ -12,7 +12,7 @@ from typing import Any
 from dash import Dash
 from flask import Request, Response, request
 
-from . import settings
+from . import settings, turns
 from .command import main
 
 __all__ = ["INDEX", "install", "main"]
@@ -45,7 +45,7 @@ def install(app: Dash) -> None:
     server.request_class = _Request
     server.config["COMPRESS_LEVEL"] = 1  # answers are mostly packed floats, on which more effort gains little
     server.add_url_rule(PLOTLY, view_func=_plotly)
-    server.wsgi_app = _without_prefix(server.wsgi_app)
+    server.wsgi_app = _before_slow_work(_without_prefix(server.wsgi_app))
 
     @server.after_request
     def finish(response: Response) -> Response:
@@ -71,6 +71,14 @@ def _plotly() -> Response:
 def _compressed(script: bytes) -> bytes:
     """Once per library rather than once per visitor: a class opens the page all at the same time."""
     return gzip.compress(script, 6)
+
+
+def _before_slow_work(application: Callable[..., Any]) -> Callable[..., Any]:
+    def wrapped(environ: dict[str, Any], start_response: Callable[..., Any]) -> Any:
+        with turns.taking(turns.Turn()):
+            return application(environ, start_response)
+
+    return wrapped
 
 
 def _without_prefix(application: Callable[..., Any]) -> Callable[..., Any]:

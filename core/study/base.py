@@ -1,14 +1,15 @@
 """What every part of a study has in common."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any, Self
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ..errors import InputError
 from ..input_bounds import MAX_RECORD_BYTES
 
+R = TypeVar("R")
 Name = Annotated[str, Field(max_length=80)]
 
 
@@ -19,6 +20,7 @@ class Section(BaseModel):
     added later needs a default that keeps the old behaviour; anything else needs a new format (`codec`).
     """
 
+    __slots__ = ("_worked_out",)  # no field, so that copies, comparisons and links leave it out
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     @classmethod
@@ -34,7 +36,18 @@ class Section(BaseModel):
         data: Any = self
         for path, value in changes.items():
             data = _with(data, path.split("."), value)
-        return _hidden_like(self, self.read(data))
+        return _hidden_like(self, self.read(data), set(changes))
+
+    def once(self, name: Hashable, compute: Callable[[], R]) -> R:
+        """A result that depends on this section alone. An edit keeps the other sections, and so theirs."""
+        try:
+            results = object.__getattribute__(self, "_worked_out")
+        except AttributeError:
+            object.__setattr__(self, "_worked_out", results := {})
+        if name not in results:
+            results[name] = compute()
+        result: R = results[name]
+        return result
 
     def at(self, path: str) -> Any:
         """The value at a dotted path."""
@@ -52,6 +65,9 @@ class Section(BaseModel):
         "*" stands for every field, and "-path" hides that path. A result computed from such a copy cannot
         depend on anything else, which is what makes the copy a safe cache key.
         """
+        return self.once(tuple(paths), lambda: self._only(paths))
+
+    def _only(self, paths: Sequence[str]) -> Self:
         unknown = {path.split(".")[0] for path in paths if path[0] not in "*-"} - {*type(self).model_fields}
         if unknown:
             raise AttributeError(f"{type(self).__name__} has no field {unknown.pop()!r}")
@@ -71,10 +87,16 @@ class Section(BaseModel):
 
     def is_whole(self) -> bool:
         """Whether nothing was hidden by `only`."""
-        return all(len(part.__dict__) == len(type(part).model_fields) for part in _sections(self))
+        return self.once(
+            "whole",
+            lambda: (
+                len(self.__dict__) == len(type(self).model_fields)
+                and all(part.is_whole() for part in _parts(self))
+            ),
+        )
 
     def attachments(self) -> list["Attachment"]:
-        return [part for part in _sections(self) if isinstance(part, Attachment)]
+        return [*self.once("attachments", lambda: [a for part in _parts(self) for a in part.attachments()])]
 
     def resized(self, outputs: int, inputs: int) -> Self:
         """This section without whatever does not fit a plant of that size. Every study passes through it."""
@@ -101,6 +123,9 @@ class Attachment(Section):
             )
         return cls(name=name[-255:], size=len(content), digest=cls.digest_of(cls.proof_of(content)))
 
+    def attachments(self) -> list["Attachment"]:
+        return [self]
+
     @staticmethod
     def proof_of(content: bytes) -> str:
         """A hash that only a holder of the file knows: it cannot be worked out from the digest in a link."""
@@ -111,24 +136,32 @@ class Attachment(Section):
         return hashlib.sha256(proof.encode()).hexdigest()
 
 
-def _sections(node: Any) -> Iterator[Section]:
-    pending = [node]
+def _parts(section: Section) -> Iterator[Section]:
+    """The sections right below this one, also those in its tuples."""
+    pending = list(section.__dict__.values())
     for node in pending:
         if type(node) in (tuple, list):
             pending += node
         elif type(node) is dict:
             pending += node.values()
-        elif hasattr(node, "__pydantic_fields_set__"):  # isinstance is slow on pydantic's classes
-            pending += node.__dict__.values()
+        elif Section in type(node).__mro__:  # isinstance is slow on pydantic's classes
             yield node
 
 
-def _hidden_like(original: Any, copy: Any) -> Any:
-    """Validation fills hidden fields with their defaults, which must not pass for the user's values."""
+def _hidden_like(original: Any, copy: Any, given: set[str]) -> Any:
+    """Validation fills hidden fields with their defaults, which must not pass for the user's values.
+
+    A hidden field whose path is `given` has just been set, and shows.
+    """
     if not isinstance(original, Section) or type(copy) is not type(original) or original is copy:
         return copy
-    shown = {name: _hidden_like(value, copy.__dict__.get(name)) for name, value in original}
-    shown = {name: value for name, value in shown.items() if name in copy.__dict__}
+    shown = {}
+    for name, value in copy.__dict__.items():
+        if name in original.__dict__:
+            inner = {path.removeprefix(f"{name}.") for path in given if path.startswith(f"{name}.")}
+            shown[name] = _hidden_like(original.__dict__[name], value, inner)
+        elif name in given:
+            shown[name] = value
     copy = copy.model_copy()
     copy.__dict__.clear()
     copy.__dict__.update(shown)

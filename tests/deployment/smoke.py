@@ -51,7 +51,8 @@ def main(python):
         for page in all_pages():
             assert http.open(server.url + page.path).read()
             for name in (view.name for view in page.views if not view.on_request):
-                assert "fault" not in (view := client.until(name)), (name, view)
+                view = client.until(name)
+                assert "fault" not in view and "failed" not in view.get("error", ""), (name, view)
         for change in (edit("plant.text", "exp(-s)/(s^0.7+1)"), edit(["components.frame.save", {}])):
             assert "error" not in (outcome := client.sync(change)["edits"][0]), outcome
     with serve([python, *gunicorn()[1:]]) as server:

@@ -37,17 +37,24 @@ class Client:
             return self.session.post(url, data={"message": json.dumps(message)}, files=parts, timeout=60)
         return self.session.post(url, json=message, timeout=60)
 
-    def sync(self, *edits, views=(), upload=None, remember=False, **message):
-        """With `remember`, the server is told what is already shown, as a browser would."""
+    def sync(self, *edits, views=(), upload=None, remember=False, patient=True, **message):
+        """With `remember`, the server is told what is already shown, as a browser would.
+
+        If `patient`, the request is repeated while a step goes on after the answer, though not for a job.
+        """
         message |= {"link": self.link, "edits": edits, "proofs": [proof for proof, _ in self.files.values()]}
         message["views"] = {name: self.keys.get(name, "") if remember else "" for name in views}
         parts = [] if upload is None else [("upload", upload)]
         while True:
             response = self.post(message, parts)
             response.raise_for_status()
-            if "need" not in (reply := response.json()):
+            if "need" in (reply := response.json()):
+                parts.append(("resent", self.files[reply["need"]][1]))
+                continue
+            outcomes = [*reply["edits"], *reply["views"].values()]
+            if not (patient and any(each.get("job", {}).get("label") == "Calculating" for each in outcomes)):
                 break
-            parts.append(("resent", self.files[reply["need"]][1]))
+            time.sleep(0.1)
         self.link = reply["link"]
         self.keys |= {name: view["key"] for name, view in reply["views"].items() if "key" in view}
         for outcome in reply["edits"]:

@@ -12,7 +12,7 @@ from components.figures import Figure
 from components.page import Page, workbench
 from components.server import files
 from components.views import Goto, action, assign, controls, field, panel, plot
-from core import InputError
+from core import InputError, cpu_budget
 from core.study import Attachment, Study
 
 from .slow import count
@@ -75,6 +75,28 @@ def file(study):
 def counted(study):
     record = study.identification.record
     return [Text(f"{count(study.display.end_time or 0.5, files.content(record) if record else b'')} bytes")]
+
+
+def burn(seconds):
+    """Compute as the engine does."""
+    end = time.thread_time() + seconds
+    while time.thread_time() < end:
+        cpu_budget.check()
+        sum(range(1000))
+    time.sleep(1.6)  # the request has then been answered on any machine
+
+
+@action
+def retitle_slowly(study: Study, value: str):
+    burn(0.3)
+    return study.changed({"title": value})
+
+
+@panel("rig-heavy", reads=("display.end_time", "identification.record"))
+def heavy(study):
+    burn(study.display.end_time)
+    record = study.identification.record
+    return [Text(f"Burnt {files.content(record).decode() if record else ''}")]
 
 
 page = Page("/rig", "Rig", "Rig", workbench([side], [file, line, widgets.folded("Job", [counted])]))

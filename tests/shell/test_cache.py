@@ -14,7 +14,7 @@ from components.server.cache.backend import SharedCache
 from components.server.cache.folder import Folder
 from core import InputError
 from core.stability import stability
-from core.study import Study
+from core.study import Attachment, Study
 
 
 @pytest.fixture
@@ -51,6 +51,16 @@ def test_keys_tell_values_apart():
     ]
     assert len({cache.key_of(value) for value in values}) == len(values)
     assert cache.key_of(Study()) == cache.key_of(serial.loads(serial.dumps(Study())))
+
+
+def test_a_copy_does_not_inherit_what_a_section_has_worked_out():
+    study = Study()
+    before = cache.key_of(study), cache.key_of(study.only(["title"])), study.attachments(), study.is_whole()
+    record = Attachment.of("test.csv", b"1")
+    for other in (study.model_copy(update={"title": "New"}), study.changed({"title": "New"})):
+        assert cache.key_of(other) != before[0] and cache.key_of(other.only(["title"])) != before[1]
+    assert study.changed({"identification.record": record}).attachments() == [record]
+    assert study == Study() == pickle.loads(pickle.dumps(study)) and cache.key_of(Study()) == before[0]
 
 
 @pytest.mark.parametrize(

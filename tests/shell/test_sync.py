@@ -4,6 +4,7 @@ import json
 import random
 import re
 import shutil
+import time
 
 import psutil
 import pytest
@@ -108,7 +109,9 @@ def test_jobs_run_at_low_priority_queue_and_stop_when_released(server):
     first, second = counting(server, 100), counting(server, 0.1)
     process = psutil.Process(first.job_process())
     assert process.nice() == getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10)
-    assert "Waiting" in second.view("rig-job")["job"]["text"]
+    third = counting(server, 0.2)
+    for client, place in [(second, 1), (third, 2), (second, 1)]:
+        assert f"number {place} in the queue" in client.view("rig-job")["job"]["text"]
     first.sync(release=[first.view("rig-job")["job"]["key"]])
     wait_for(lambda: not process.is_running(), 8)
     assert "0 bytes" in second.until("rig-job")["content"]
@@ -124,6 +127,47 @@ def test_one_visitors_cancel_or_a_wiped_cache_does_not_stop_anothers_job(server)
     assert "0 bytes" in second.until("rig-job")["content"]
 
 
+def test_the_next_job_needs_no_new_process(server):
+    first = counting(server, 1.1)
+    process = first.job_process()
+    first.until("rig-job")
+    second = counting(server, 1.2)
+    assert second.job_process() == process
+    second.until("rig-job")
+
+
+def test_a_slow_edit_goes_on_after_the_answer_and_is_then_applied(server):
+    client, change = Client(server.url), edit(["tests.shell.rig.retitle_slowly", {}], "Late")
+    reply = client.sync(change, edit("notes", "Early"), views=["study-notes"], patient=False)
+    assert reply["edits"][0]["job"]["label"] == "Calculating"
+    assert "Early" in reply["views"]["study-notes"]["content"]
+    client.sync(change)
+    assert (client.study.title, client.study.notes) == ("Late", "Early")
+
+
+def test_a_slow_view_can_still_ask_for_a_record_that_the_cache_has_lost(server):
+    client = counting(server, 0.2)
+    client.attach(b"again")
+    shutil.rmtree(server.cache, ignore_errors=True)
+    assert "Burnt again" in client.view("rig-heavy")["content"]
+
+
+def test_heavy_views_queue_let_lighter_ones_pass_and_stop_when_released(server):
+    def ask(client):
+        return client.sync(views=["rig-heavy"], patient=False)["views"]["rig-heavy"]
+
+    def is_at_rest():
+        before = sum(process.cpu_times()[:2])
+        time.sleep(1)
+        return sum(process.cpu_times()[:2]) - before < 0.03
+
+    process, visitors = psutil.Process(server.process.pid), [counting(server, 18 + k) for k in range(3)]
+    wait_for(lambda: sum("queue" in ask(client)["job"]["text"] for client in visitors) >= 2)
+    assert "Burnt" in counting(server, 0.05).view("rig-heavy")["content"]
+    visitors[0].sync(release=[ask(client)["job"]["key"] for client in visitors])
+    wait_for(is_at_rest, 8)
+
+
 @pytest.mark.parametrize(("content", "message"), [(b"refuse", "cannot be counted"), (b"crash", "failed")])
 def test_a_job_that_fails_says_so(server, content, message):
     client = Client(server.url)
@@ -133,5 +177,8 @@ def test_a_job_that_fails_says_so(server, content, message):
 
 def test_a_job_is_stopped_at_its_time_limit():
     with serve(RIG, JOB_SECONDS=1) as server:
-        assert "limit of 1 s" in counting(server, 100).until("rig-job")["error"]
-        wait_for(lambda: not psutil.Process(server.process.pid).children(recursive=True)[psutil.WINDOWS :], 8)
+        client = counting(server, 100)
+        client.view("rig-job")
+        parent = psutil.Process(server.process.pid)
+        process = wait_for(lambda: parent.children(recursive=True)[psutil.WINDOWS :])[0]
+        assert "limit of 1 s" in client.until("rig-job")["error"] and not process.is_running()

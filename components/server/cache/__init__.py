@@ -55,7 +55,7 @@ def drop(key: str) -> None:
 
 def key_of(*parts: Any) -> str:
     """A hash of the values and of the code that will work on them."""
-    return hashlib.sha256(serial.dumps((_code_version(), parts))).hexdigest()
+    return serial.digest((_code_version(), parts))
 
 
 def cached(function: Callable[P, R]) -> Callable[P, R]:

@@ -6,6 +6,7 @@ cache key. Records (dataclasses, sections, ...) stand once in a table, so shared
 
 import dataclasses
 import enum
+import hashlib
 import importlib
 import math
 from typing import Any
@@ -23,11 +24,12 @@ _CONTAINERS = {"tuple": tuple, "list": list, "set": set, "frozenset": frozenset}
 
 
 def dumps(value: Any) -> bytes:
-    writer = _Writer()
-    root = writer.write(value)
-    table = [orjson.Fragment(record) for record in writer.records]
-    header = orjson.dumps([table, root])
-    return b"".join([len(header).to_bytes(8, "big"), header, *writer.buffers])
+    return _Writer().whole(value)
+
+
+def digest(value: Any) -> str:
+    """A hash that equal values share."""
+    return hashlib.sha256(_Digester().whole(value)).hexdigest()
 
 
 def loads(data: bytes) -> Any:
@@ -46,12 +48,17 @@ class _Writer:
         self.buffers: list[bytes] = []
         self.size = 0
 
+    def whole(self, value: Any) -> bytes:
+        root = self.write(value)
+        header = orjson.dumps([[orjson.Fragment(record) for record in self.records], root])
+        return b"".join([len(header).to_bytes(8, "big"), header, *self.buffers])
+
     def write(self, value: Any) -> Any:
-        if isinstance(value, np.generic):
-            value = value.item()
         kind = type(value)
         if value is None or kind in (bool, str):
             return value
+        if issubclass(kind, np.generic):
+            return self.write(value.item())
         if kind is int:
             return value if abs(value) < 2**63 else ["int", str(value)]
         if kind is float:
@@ -68,6 +75,10 @@ class _Writer:
             return ["bytes", *self.buffer(value)]
         if kind is np.ndarray and value.dtype.kind in "biufc":
             return ["array", *self.buffer(value.tobytes()), value.dtype.str, value.shape]
+        return self.record(value)
+
+    def record(self, value: Any) -> Any:
+        kind = type(value)
         if id(value) not in self.seen:
             fields = {key: self.write(item) for key, item in _fields(value).items()}
             record = orjson.dumps([f"{kind.__module__}:{kind.__name__}", fields])
@@ -78,6 +89,19 @@ class _Writer:
         self.buffers.append(data)
         self.size += len(data)
         return self.size - len(data), self.size
+
+
+class _Digester(_Writer):
+    """Writes a section as its digest, which the section remembers."""
+
+    def record(self, value: Any) -> Any:
+        kind = type(value)
+        if Section not in kind.__mro__:
+            return super().record(value)
+        return [
+            "section",
+            value.once("digest", lambda: digest((kind.__module__, kind.__name__, vars(value)))),
+        ]
 
 
 class _Reader:

@@ -13,7 +13,7 @@ from typing import Any, Generic, NoReturn, TypeVar
 from core import InputError
 
 from .. import cache, request_context
-from . import supervisor
+from . import pool, supervisor
 
 R = TypeVar("R")
 Progress = Callable[..., None]  # progress(fraction, text="")
@@ -35,6 +35,7 @@ class Job(Generic[R]):
     def __init__(self, label: str, function: Callable[..., R]) -> None:
         self.label, self.function = label, function
         self.module, self.name = function.__module__, function.__name__
+        pool.JOB_MODULES.add(self.module)
         functools.update_wrapper(self, function)
 
     def __call__(self, *args: Any, **kwargs: Any) -> R:
@@ -48,8 +49,7 @@ class Job(Generic[R]):
     def _wait(self, key: str, now: request_context.RequestContext, args: Any, kwargs: Any) -> NoReturn:
         if (message := cache.get(f"failed:{key}")) is not None:
             raise InputError(message)
-        cache.put(f"wanted:{key}", True, WANTED_SECONDS)
-        state = cache.get(f"running:{key}")
+        state = ask(key)
         if state is None and now.may_start_jobs:
             state = supervisor.start(key, (self.module, self.name, args, kwargs))
         raise Pending(key, self.label, *(state or supervisor.STARTING))
@@ -63,6 +63,13 @@ class Job(Generic[R]):
 def job(label: str) -> Callable[[Callable[..., R]], Job[R]]:
     """Make a job of a module-level function that takes a `progress` argument."""
     return lambda function: Job(label, function)
+
+
+def ask(key: str) -> tuple[float, str] | None:
+    """Say that a job is still wanted. Returns its fraction and text, if it is running."""
+    cache.put(f"wanted:{key}", True, WANTED_SECONDS)
+    state: tuple[float, str] | None = cache.get(f"running:{key}")
+    return state
 
 
 def release(key: str) -> None:

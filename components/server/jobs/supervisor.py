@@ -2,39 +2,53 @@
 
 import contextlib
 import logging
-import os
-import socket
-import subprocess
-import sys
+import math
 import threading
 import time
+from collections.abc import Callable
 from typing import IO, Any
 
 from .. import cache, settings
 from ..cache import serial
+from . import pool, queue
 
 log = logging.getLogger("fracloop")
 
 STARTING = (0.0, "Starting")
-QUEUED = (0.0, "Waiting for other jobs on this server to finish")
 CLAIM_SECONDS = 3  # after which the job and the slot of a dead server are free again
 UNWANTED_SECONDS = 1.5  # long enough for anyone who still waits to ask again
 FAILURE_SECONDS = 20  # a failure that may not repeat is reported for this long
 TICK = 0.2
-NICENESS = 10  # a tenth of a busy core: requests come first, and a job still gets on
+TOO_LARGE = "The result is too large for this server's cache. Raise FRACLOOP_CACHE_MB."
 
 
 def start(key: str, call: tuple[Any, ...]) -> tuple[float, str]:
     """Start the job unless it runs elsewhere or this machine's slots are taken. Returns its state."""
-    slots = (f"slot:{socket.gethostname()}:{k}" for k in range(settings.JOBS))
-    slot = next((slot for slot in slots if cache.claim(slot, key, CLAIM_SECONDS)), None)
+    ahead = queue.join(key)
+    free = [slot for slot in queue.slots() if cache.get(slot) is None]
+    slot = next((slot for slot in free[ahead:] if cache.claim(slot, key, CLAIM_SECONDS)), None)
     if slot is None:
-        return QUEUED
+        return queue.waiting(ahead + 1)
+    queue.leave(key)
     if cache.get(key) is None and cache.claim(f"running:{key}", STARTING, CLAIM_SECONDS):
         threading.Thread(target=_Run(key, slot).supervise, args=(call,), daemon=True).start()
     else:
         cache.drop(slot)
     return STARTING
+
+
+def follow(key: str, work: threading.Thread, state: Callable[[], Any], seconds: float = math.inf) -> bool:
+    """Publish the work's state until it ends. False if first nobody wants it, or its time is up."""
+    started = wanted = time.monotonic()
+    while work.is_alive():
+        now = time.monotonic()
+        if cache.get(f"wanted:{key}"):
+            wanted = now
+        if now - wanted > UNWANTED_SECONDS or now - started > seconds:
+            return False
+        cache.put(f"running:{key}", state(), CLAIM_SECONDS)
+        work.join(TICK)
+    return True
 
 
 def send(pipe: IO[bytes], message: Any) -> None:
@@ -58,20 +72,29 @@ class _Run:
 
     def supervise(self, call: tuple[Any, ...]) -> None:
         try:
-            with contextlib.suppress(BrokenPipeError), _spawn() as process:
-                talk = threading.Thread(target=self._talk, args=(process, call), daemon=True)
-                talk.start()
-                try:
-                    self._publish(*self._watch(talk))
-                finally:
-                    process.kill()
-                    talk.join()
+            self._publish(*self._run(pool.take(), call))
         except OSError:
             log.exception("A job's process could not be started.")
             self._publish("crashed", None)
         finally:
             cache.drop(f"running:{self.key}")
             cache.drop(self.slot)
+
+    def _run(self, process: pool.Process, call: tuple[Any, ...]) -> tuple[str, Any]:
+        talk = threading.Thread(target=self._talk, args=(process, call), daemon=True)
+        started = time.monotonic()
+        talk.start()
+        ended = follow(self.key, talk, self._hold_slot, settings.JOB_SECONDS)
+        if ended and self.outcome[0] != "crashed":
+            pool.keep(process)
+            return self.outcome
+        process.kill()
+        talk.join()
+        pool.end(process)
+        pool.warm()
+        if ended:
+            return self.outcome
+        return "late" if time.monotonic() - started > settings.JOB_SECONDS else "cancelled", None
 
     def _talk(self, process: Any, call: tuple[Any, ...]) -> None:
         with contextlib.suppress(OSError):
@@ -80,46 +103,18 @@ class _Run:
                 self.state = message[1]
             self.outcome = message or self.outcome
 
-    def _watch(self, talk: threading.Thread) -> tuple[str, Any]:
-        started = wanted = time.monotonic()
-        while talk.is_alive():
-            now = time.monotonic()
-            if cache.get(f"wanted:{self.key}"):
-                wanted = now
-            if now - wanted > UNWANTED_SECONDS:
-                return "cancelled", None
-            if now - started > settings.JOB_SECONDS:
-                return "late", None
-            cache.put(f"running:{self.key}", self.state, CLAIM_SECONDS)
-            cache.put(self.slot, self.key, CLAIM_SECONDS)
-            talk.join(TICK)
-        return self.outcome
+    def _hold_slot(self) -> tuple[float, str]:
+        cache.put(self.slot, self.key, CLAIM_SECONDS)
+        return self.state
 
     def _publish(self, outcome: str, value: Any) -> None:
         if outcome == "refused":
             cache.put(f"failed:{self.key}", value)
         elif outcome != "cancelled" and not (outcome == "result" and cache.put(self.key, (value,))):
             message = {
-                "result": "The result is too large for this server's cache. Raise FRACLOOP_CACHE_MB.",
+                "result": TOO_LARGE,
                 "late": f"This was stopped at the server's limit of {settings.JOB_SECONDS} s. "
                 "Try a smaller problem, or try again when the server is less busy.",
                 "crashed": "This calculation failed on the server. The study is safe; try other settings.",
             }[outcome]
             cache.put(f"failed:{self.key}", message, FAILURE_SECONDS)
-
-
-def _spawn() -> "subprocess.Popen[bytes]":
-    one_thread = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    path = os.pathsep.join(filter(None, [str(settings.ROOT), os.environ.get("PYTHONPATH")]))
-    process = subprocess.Popen(
-        [sys.executable, "-m", "components.server.jobs.worker"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        cwd=settings.ROOT,
-        env=os.environ | one_thread | {"PYTHONPATH": path},
-        creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),  # Windows
-    )
-    if sys.platform != "win32":
-        with contextlib.suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, process.pid, NICENESS)
-    return process

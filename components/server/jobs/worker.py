@@ -1,4 +1,7 @@
-"""The process of one job: reads the call from standard input, and writes progress and the result."""
+"""A process for jobs: reads each call from standard input, and writes its progress and result.
+
+Its arguments name modules to import before the first call comes.
+"""
 
 import importlib
 import os
@@ -19,8 +22,8 @@ class _Reporter:
 
     def __init__(self, pipe: IO[bytes]) -> None:
         self.pipe = pipe
-        self.state = (0.0, "")
-        self.lock = threading.Lock()
+        self.state: tuple[float, str] | None = None  # between jobs
+        self.lock = threading.RLock()
 
     def progress(self, fraction: float, text: str = "") -> None:
         self.state = (min(1.0, max(0.0, float(fraction))), str(text))
@@ -32,25 +35,33 @@ class _Reporter:
             except OSError:
                 os._exit(1)
 
+    def finish(self, kind: str, value: object) -> None:
+        with self.lock:
+            self.state = None
+            self.send(kind, value)
+
     def beat(self) -> None:
         while True:
-            self.send("progress", self.state)
+            with self.lock:
+                if self.state:
+                    self.send("progress", self.state)
             time.sleep(_HEARTBEAT)
 
 
 def main() -> None:
     reporter = _Reporter(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # whatever a library prints must not reach the pipe
-    call = receive(sys.stdin.buffer)
-    if call is None:
-        return
-    module, name, args, kwargs = call
-    function = getattr(importlib.import_module(module), name).function
     threading.Thread(target=reporter.beat, daemon=True).start()
-    try:
-        reporter.send("result", function(*args, **kwargs, progress=reporter.progress))
-    except InputError as error:
-        reporter.send("refused", str(error))
+    for module in sys.argv[1:]:
+        importlib.import_module(module)
+    while call := receive(sys.stdin.buffer):
+        module, name, args, kwargs = call
+        function = getattr(importlib.import_module(module), name).function
+        reporter.progress(0.0)
+        try:
+            reporter.finish("result", function(*args, **kwargs, progress=reporter.progress))
+        except InputError as error:
+            reporter.finish("refused", str(error))
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 The server keeps nothing about a visitor, so any worker on any machine can answer any request.
 """
 
+from .answer import warm_up
 from .route import install
 
-__all__ = ["install"]
+__all__ = ["install", "warm_up"]

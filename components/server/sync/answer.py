@@ -2,7 +2,9 @@
 
 import base64
 import logging
+import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import orjson
@@ -17,7 +19,9 @@ from ...bindings import LESSON, Download, Goto, apply, href
 from ...views import VIEWS, View
 from .. import cache, files, jobs
 from ..request_context import RequestContext, handling
+from . import recent
 from .message import Edit, Message, read_json
+from .steps import Outcome, perform
 
 log = logging.getLogger("fracloop")
 
@@ -34,65 +38,113 @@ def answer(message: Message, upload: bytes = b"", resent: tuple[bytes, ...] = ()
         for content in resent:
             files.keep("", content)
         try:
-            return _Exchange(message.link, upload).run(message)
+            return _Exchange(message, upload).run()
         except files.FileNeeded as needed:
             return {"need": needed.digest}
 
 
-class _Exchange:
-    def __init__(self, link: str, upload: bytes) -> None:
-        self.upload = upload
-        self.reply: dict[str, Any] = {}
-        try:
-            self.study, self.link = _opened(link)
-        except InputError as error:
-            self.study, self.link = _opened("")
-            self.reply["damaged"] = f"{error} The default study is shown instead."
+def warm_up() -> None:
+    """Tune the default study before the first visitor asks for it."""
+    _open("")
 
-    def run(self, message: Message) -> dict[str, Any]:
-        edits = [_guarded(self._edit, edit) for edit in message.edits]
-        views = {
-            name: _guarded(self._render, VIEWS[name], shown) if name in VIEWS else {"content": None}
-            for name, shown in message.views.items()
-        }
-        plant = self.study.plant
-        return self.reply | {
+
+class _Exchange:
+    """Its steps change nothing here, since one may go on after the answer has left."""
+
+    def __init__(self, message: Message, upload: bytes) -> None:
+        self.message, self.upload, self.link = message, upload, message.link
+
+    def run(self) -> dict[str, Any]:
+        message, reply = self.message, {}
+        opening = self._open()
+        if "error" in opening:
+            reply["damaged"] = f"{opening['error']} The default study is shown instead."
+            self.link = ""
+            opening = self._open()
+        if "link" not in opening:
+            edits, views = [opening] * len(message.edits), dict.fromkeys(message.views, opening)
+            return {"link": message.link, "edits": edits, "views": views, "attachments": [], "subject": []}
+        edits = [self._edit(edit) for edit in message.edits]
+        study = _study_of(self.link)
+        return reply | {
             "link": self.link,
             "edits": edits,
-            "views": views,
-            "attachments": [attachment.digest for attachment in self.study.attachments()],
-            "subject": [signal.label for signal in plant.outputs + plant.inputs],  # a change resets the zoom
+            "views": self._views(study),
+            "attachments": [attachment.digest for attachment in study.attachments()],
+            # A change resets the zoom.
+            "subject": [signal.label for signal in study.plant.outputs + study.plant.inputs],
         }
 
-    def _edit(self, edit: Edit) -> dict[str, Any]:
-        kept: list[dict[str, Any]] = []
-        outcome: Any
-        if edit.kind == "study":
-            outcome, contents = from_file(self.upload)
-            kept = [
-                _to_keep(files.keep("", data), data) | {"content": _base64(data)}
-                for data in contents.values()
-            ]
-        elif edit.kind == "file":
-            attachment = files.keep(str(edit.value), self.upload)
-            outcome = apply(self.study, read_json(edit.target), attachment)
-            kept = [_to_keep(attachment, self.upload)]
-        else:
-            outcome = apply(self.study, read_json(edit.target), edit.decoded())
+    def _open(self) -> Outcome:
+        if recent.get(self.link):
+            return {"link": self.link}
+        key = cache.key_of("open", self.link)
+        outcome = _perform({key: partial(_guarded, _open, self.link, seconds=math.inf)})[key]
+        self.link = outcome.get("link", self.link)
+        return outcome
 
-        if isinstance(outcome, Download):
-            data = outcome.content.encode() if isinstance(outcome.content, str) else outcome.content
-            return {"download": {"name": outcome.name, "mime": outcome.mime, "content": _base64(data)}}
-        study = outcome.study if isinstance(outcome, Goto) else outcome
-        study = completed(study)
-        self.link, self.study = to_link(study), study
-        return {"keep": kept} | ({"goto": href(outcome.path)} if isinstance(outcome, Goto) else {})
+    def _edit(self, edit: Edit) -> Outcome:
+        key = cache.key_of("edit", self.link, edit.model_dump_json(), self.upload, self.message.proofs)
+        outcome = _perform({key: partial(_guarded, _edited, _study_of(self.link), edit, self.upload)})[key]
+        self.link = outcome.pop("link", self.link)
+        return outcome
 
-    def _render(self, view: View[Any], shown: str) -> dict[str, Any]:
-        key = view.key(self.study)
-        if key == shown:
-            return {"key": key}
-        return {"key": key, "content": orjson.Fragment(cache.remember(key, lambda: view.content(self.study)))}
+    def _views(self, study: Study) -> dict[str, Outcome]:
+        shown = self.message.views
+        keys = {name: VIEWS[name].key(study) for name in shown if name in VIEWS}
+        stale = {key: VIEWS[name] for name, key in keys.items() if key != shown[name]}
+        drawn = _perform({key: partial(_guarded, _drawn, view, key, study) for key, view in stale.items()})
+        for outcome in drawn.values():
+            if "content" in outcome:
+                outcome["content"] = orjson.Fragment(outcome["content"])
+        known = {name: drawn.get(key, {"key": key}) for name, key in keys.items()}
+        return {name: known.get(name, {"content": None}) for name in shown}
+
+
+def _perform(work: dict[str, Callable[[], Outcome]]) -> dict[str, Outcome]:
+    outcomes = perform(work)
+    for outcome in outcomes.values():
+        if "need" in outcome:
+            raise files.FileNeeded(outcome["need"])
+    return outcomes
+
+
+def _open(link: str) -> Outcome:
+    study, link = _opened(link)
+    recent.keep(link, study)
+    return {"link": link}
+
+
+def _study_of(link: str) -> Study:
+    """The study of a link that a step has given, perhaps in another process."""
+    return recent.get(link) or recent.keep(link, _opened(link)[0])
+
+
+def _edited(study: Study, edit: Edit, upload: bytes) -> Outcome:
+    kept: list[dict[str, Any]] = []
+    outcome: Any
+    if edit.kind == "study":
+        outcome, contents = from_file(upload)
+        kept = [
+            _to_keep(files.keep("", data), data) | {"content": _base64(data)} for data in contents.values()
+        ]
+    elif edit.kind == "file":
+        attachment = files.keep(str(edit.value), upload)
+        outcome = apply(study, read_json(edit.target), attachment)
+        kept = [_to_keep(attachment, upload)]
+    else:
+        outcome = apply(study, read_json(edit.target), edit.decoded())
+
+    if isinstance(outcome, Download):
+        data = outcome.content.encode() if isinstance(outcome.content, str) else outcome.content
+        return {"download": {"name": outcome.name, "mime": outcome.mime, "content": _base64(data)}}
+    study = completed(outcome.study if isinstance(outcome, Goto) else outcome)
+    recent.keep(link := to_link(study), study)
+    return {"link": link, "keep": kept} | ({"goto": href(outcome.path)} if isinstance(outcome, Goto) else {})
+
+
+def _drawn(view: View[Any], key: str, study: Study) -> Outcome:
+    return {"key": key, "content": cache.remember(key, lambda: view.content(study))}
 
 
 def _opened(link: str) -> tuple[Study, str]:
@@ -112,15 +164,17 @@ def _spelled_out(link: str) -> str:
     return to_link(from_link(link) if link else Study())
 
 
-def _guarded(step: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
+def _guarded(step: Callable[..., Outcome], *arguments: Any, seconds: float = STEP_SECONDS) -> Outcome:
     """One edit or view that fails or must wait does not hold up the others."""
     try:
-        with time_limit(STEP_SECONDS):
+        with time_limit(seconds):
             return step(*arguments)
     except InputError as error:
         return {"error": str(error), "position": error.position}
     except jobs.Pending as pending:
         return {"job": vars(pending)}
+    except files.FileNeeded as needed:
+        return {"need": needed.digest}
     except Exception as error:
         log.exception("A view or an edit failed.")
         return {"error": FAULT, "fault": type(error).__name__}

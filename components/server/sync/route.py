@@ -1,5 +1,7 @@
 """The HTTP side of the exchange, and the one Dash callback that feeds it."""
 
+import functools
+import threading
 from typing import Any
 
 import orjson
@@ -11,10 +13,12 @@ from core import InputError
 from core.input_bounds import MAX_RECORD_BYTES, MAX_TEXT
 from core.study.codec import MAX_FILE_BYTES
 
+from ..jobs import pool
 from .answer import answer
 from .message import MAX_MESSAGE_BYTES, Message, read_json
 
 MAX_REQUEST_BYTES = MAX_FILE_BYTES + MAX_MESSAGE_BYTES
+FIRST_PAGE_SECONDS = 2
 TOO_LARGE = (
     f"That is too large. A record may have {MAX_RECORD_BYTES // 10**6} MB, "
     f"and a model {MAX_TEXT:,} characters."
@@ -32,7 +36,16 @@ def install(app: Dash) -> None:
     )
 
 
+@functools.cache
+def _prepare_for_jobs() -> None:
+    """Once in each process that answers, and only after the first visitor's page has had the processor."""
+    timer = threading.Timer(FIRST_PAGE_SECONDS, pool.warm)
+    timer.daemon = True
+    timer.start()
+
+
 def _sync() -> Response:
+    _prepare_for_jobs()
     try:
         if request.mimetype != "multipart/form-data":
             return _json(answer(Message.read(read_json(request.get_data()))))
