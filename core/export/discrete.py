@@ -6,6 +6,7 @@ a sample, is one more section, (1 - f) + f/z.
 """
 
 import math
+import numbers
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,9 +16,8 @@ from ..errors import InputError
 from ..lazy import lazy
 from ..models import ONE, Complex, Real, TransferMatrix, require_matrix
 from .document import account
-from .formats import Band, approximation
 from .network import network
-from .oustaloup import default_band
+from .oustaloup import Approximation, Band, approximation, default_band
 from .rational import Rational
 
 MAX_DELAY_SAMPLES = 100_000
@@ -26,12 +26,17 @@ MAX_SECTIONS = 1000
 
 @dataclass(frozen=True)
 class Filter:
-    """`delay` samples and then `sections`, whose rows are b0 b1 b2 1 a1 a2 as in `scipy.signal.sosfilt`."""
+    """`delay` samples and then `sections`, whose rows are b0 b1 b2 1 a1 a2 as in `scipy.signal.sosfilt`.
+
+    The sections sample `block`, and the last one delays by a `fraction` of a sample if there is one.
+    """
 
     source: str
     target: str
     delay: int
     sections: Real
+    block: Rational
+    fraction: float = 0.0
 
     @property
     def direct(self) -> float:
@@ -55,6 +60,12 @@ class Discrete:
     signals: tuple[str, ...]
     filters: tuple[Filter, ...]
     notes: tuple[str, ...]
+    band: Approximation
+
+    @property
+    def setpoints(self) -> dict[int, int]:
+        """For each output whose set-point has a path of its own, its index in `signals`."""
+        return {int(name[1:]) - 1: k for k, name in enumerate(self.signals) if name[0] == "r"}
 
     def ends(self, link: Filter) -> tuple[int, int]:
         """(target, source), as indices of `signals`."""
@@ -79,7 +90,7 @@ class Discrete:
         return values
 
     def __call__(self, z: Complex) -> Complex:
-        """The controller's matrix, (len(z), plant inputs, errors)."""
+        """The feedback part Cy, (len(z), plant inputs, errors)."""
         inputs, errors = self.shape
         return np.asarray(np.linalg.inv(self.difference(z))[:, -inputs:, :errors], dtype=complex)
 
@@ -90,15 +101,16 @@ def discretize(
     decoupler: Decoupler | None = None,
     band: Band | None = None,
     order: int = 5,
+    reference: TransferMatrix | None = None,
 ) -> Discrete:
     """With the `decoupler` that the controller contains, its structure is kept.
 
-    The band ends at the Nyquist frequency unless another is given.
+    The band ends at the Nyquist frequency unless another is given. `reference` is Cr, of u = Cr r - Cy y.
     """
     controller = require_matrix(controller, "controller")
-    if not 1e-12 <= sample_time <= 1e12:
+    if not isinstance(sample_time, numbers.Real) or not 1e-12 <= sample_time <= 1e12:
         raise InputError("The sample time must be a positive number, in the model's time unit.")
-    graph, nyquist = network(controller, decoupler), math.pi / sample_time
+    graph, nyquist = network(controller, decoupler, reference), math.pi / sample_time
     low = min(default_band(link.block for link in graph.links)[0], nyquist / 1e5)
     filters = approximation(band, (max(low, nyquist / 1e9), nyquist), order)
     links = []
@@ -109,17 +121,19 @@ def discretize(
                 f"A dead time of {delay:g} would take {whole:,.0f} samples. Choose a longer sample time."
             )
         between = [[1 - fraction, fraction, 0, 1, 0, 0]] if fraction else []
-        sections = [] if between and block == ONE else _tustin(filters(block), sample_time)
-        links.append(Filter(source, target, int(whole), np.array([*sections, *between], dtype=float)))
+        rational = filters(block)
+        sections = [] if between and block == ONE else tustin(rational, sample_time)
+        rows = np.array([*sections, *between], dtype=float)
+        links.append(Filter(source, target, int(whole), rows, rational, fraction))
     if sum(len(link.sections) for link in links) > MAX_SECTIONS:
         raise InputError(
             f"This takes more than {MAX_SECTIONS} sections. Lower the order of the approximation."
         )
     notes = ("Each section is sampled by Tustin's rule.", *account(filters, None))
-    return Discrete(float(sample_time), controller.shape, tuple(graph.signals), tuple(links), notes)
+    return Discrete(float(sample_time), controller.shape, tuple(graph.signals), tuple(links), notes, filters)
 
 
-def _tustin(block: Rational, sample_time: float) -> list[list[float]]:
+def tustin(block: Rational, sample_time: float) -> list[list[float]]:
     rows = []
     for top, bottom in block.sections():
         degree = len(bottom) - 1

@@ -51,12 +51,16 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class Exported:
-    """`accuracy` is None where the text holds the model exactly. The text repeats `notes` and `warnings`."""
+    """`accuracy` is None where the text holds the model exactly. The text repeats `notes` and `warnings`.
+
+    `setpoint_accuracy` is that of a controller's set-point part, if it has one that is approximated.
+    """
 
     text: str
     accuracy: Accuracy | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    setpoint_accuracy: Accuracy | None = None
 
 
 def one_line(text: object) -> str:

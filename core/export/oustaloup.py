@@ -6,7 +6,7 @@ Oustaloup's filter of order N for s^g, -1 < g < 1, over the band from wl to wh, 
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
 
@@ -21,6 +21,7 @@ from .rational import MAX_DEGREE, TOO_LARGE, Rational, added
 MAX_ORDER = 12
 MAX_DECADES = 16
 S = Rational(1.0, (0j,))
+Band = Sequence[float | None]  # (low, high); None is chosen from the model
 
 
 def oustaloup(power: float, low: float, high: float, order: int) -> Rational:
@@ -120,3 +121,12 @@ class Approximation:
             lowest = min(order for order, _ in parts)
             self._atoms[atom] = lowest, added([part * self._power(plus(o, -lowest)) for o, part in parts])
         return self._atoms[atom]
+
+
+def approximation(band: Band | None, default: tuple[float, float], order: int) -> Approximation:
+    try:
+        edges = zip((None, None) if band is None else band, default, strict=True)
+        low, high = (usual if edge is None else float(edge) for edge, usual in edges)
+    except (TypeError, ValueError):
+        raise InputError("The band must be two frequencies, such as (0.001, 1000).") from None
+    return Approximation(low, high, order)

@@ -87,6 +87,16 @@ def quoted(labels: Labels) -> list[str]:
     return [f"{key} = {value!r}" for key, value in values.items() if value]
 
 
+def joined(first: str, second: str) -> str:
+    """The second script, with the comments and the definitions of the first after its helpers."""
+    begun, ended = "\nimport control", " * spread\n\n"
+    comments, definitions = (
+        first.partition(begun)[0],
+        first.partition(ended)[2].partition("\n\n\ndef exact")[0],
+    )
+    return second.replace(ended, f"{ended}\n{comments}{definitions.strip()}\n", 1)
+
+
 def write(model: TransferMatrix, labels: Labels, band: Approximation, order: int) -> Exported:
     if not isinstance(order, Integral) or not 1 <= order <= MAX_PADE:
         raise InputError(f"The Padé order must be a whole number from 1 to {MAX_PADE}.")

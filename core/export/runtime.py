@@ -13,9 +13,17 @@ class Controller:
         self.lines = [deque([0.0] * delay) for _, _, delay, _ in FILTERS]
         self.states = [[(0.0, 0.0)] * len(sections) for *_, sections in FILTERS]
 
-    def update(self, errors):
-        """The plant inputs for this sample, given set-point minus measurement for each output."""
+    def update(self, errors, setpoints=None):
+        """The plant inputs for this sample, given set-point minus measurement for each output.
+
+        A controller with set-point weights, which has signals r1, r2, ..., needs the set-points as well.
+        """
         known = dict.fromkeys(SIGNALS, 0.0) | dict(zip(SIGNALS[:ERRORS], errors, strict=True))
+        for name in SIGNALS:
+            if name[0] == "r":
+                if setpoints is None:
+                    raise TypeError("This controller weights its set-points: call update(errors, setpoints).")
+                known[name] = setpoints[int(name[1:]) - 1]
         for (_, target, _, sections), line, states in zip(FILTERS, self.lines, self.states):
             known[target] += cascade(sections, states, line[0] if line else 0.0)[0]
         signals = {name: sum(w * known[other] for other, w in row.items()) for name, row in INSTANT.items()}

@@ -1,8 +1,4 @@
-"""The discrete controller in a sampled loop with the exact plant, against the exact continuous loop.
-
-The plant is driven through a zero-order hold and read just before each new input is applied. Its samples
-are then exactly the input's convolved with the differences of its step response.
-"""
+"""The discrete controller in a sampled loop with the exact plant, against the exact continuous loop."""
 
 import math
 from dataclasses import dataclass
@@ -12,10 +8,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..models import Real, TransferMatrix, corners
-from ..simulation import Loop, step
+from ..simulation import Loop
 from ..stability import Undecided, poles
 from .discrete import Discrete
 from .document import percent
+from .stepping import Stepper, close_loop, pulse_response
 
 MAX_STEPS = 6000
 EXACT_POINTS = 600  # the exact loop is drawn at least this finely, whatever the sample time
@@ -58,16 +55,14 @@ def default_sample_time(loop: Loop) -> float:
 
 def check(loop: Loop, discrete: Discrete) -> Check:
     """A unit step in each set-point, one at a time."""
-    period, settling, rate = discrete.sample_time, _settling(loop), _growth(loop.plant)
+    period, settling, rate = discrete.sample_time, _settling(loop), growth_rate(loop.plant)
     end = min(settling, E_FOLDS / rate) if rate else settling  # the convolution cancels terms that grow so
     count = min(max(math.ceil(end / period), 20 if not rate else 2), MAX_STEPS)
     t = period * np.arange(count + 1)
     length = count if rate else min(HORIZONS * count, 5 * MAX_STEPS)
-    steps = step(loop.plant, period * np.arange(length + 1))
-    steps[0] = 0
-    pulses = np.diff(steps, axis=0, prepend=0)
-    y, u = run(discrete, pulses[: count + 1])
-    outputs = loop.plant.shape[0]
+    pulses, outputs = pulse_response(loop.plant, period, length), loop.plant.shape[0]
+    unit_steps = np.broadcast_to(np.eye(outputs), (count + 1, outputs, outputs))
+    y, u = close_loop(Stepper(discrete, count + 1, outputs), pulses, unit_steps)
     between = math.ceil(EXACT_POINTS / count)
     exact_t = np.linspace(0, t[-1], between * count + 1)
     exact = loop.respond(exact_t, TransferMatrix.identity(outputs)).y
@@ -86,12 +81,11 @@ def _settling(loop: Loop) -> float:
     closed = [i for i in range(outputs) if any(not row[i].is_zero for row in loop.controller.rows)]
     if len(closed) in (0, outputs):
         return loop.settling()
-    return Loop(
-        loop.plant.select(closed, range(inputs)), loop.controller.select(range(inputs), closed)
-    ).settling()
+    parts = (part.select(range(inputs), closed) for part in (loop.controller, loop.from_setpoints))
+    return Loop(loop.plant.select(closed, range(inputs)), next(parts), next(parts)).settling()
 
 
-def _growth(plant: TransferMatrix) -> float:
+def growth_rate(plant: TransferMatrix) -> float:
     try:
         return float(poles(plant).points.real.max(initial=0.0))
     except Undecided as cause:
@@ -112,49 +106,6 @@ def _verdict(
     if covered < 0.99 or growing is None or loop.stability.stable is None:
         return "warn", f"{follows} over the time shown; its stability beyond that could not be checked."
     return "good", f"{follows}."
-
-
-def run(discrete: Discrete, pulses: Real) -> tuple[Real, Real]:
-    """y and u of the sampled loop, sample by sample, given the plant's pulse response."""
-    (inputs, outputs), count, links = discrete.shape, len(pulses), discrete.filters
-    sections = np.vstack([np.empty((0, 6)), *(link.sections for link in links)])
-    _, b1, b2, _, a1, a2 = sections.T[:, :, None]
-    targets, sources = np.array([discrete.ends(link) for link in links], dtype=int).reshape(-1, 2).T
-    delays = np.array([min(link.delay, count) for link in links], dtype=int)
-    from_input, from_state, first, last = _cascades(discrete)
-    gather = np.eye(len(discrete.signals))[:, targets]
-    history = np.zeros((2 * count, len(discrete.signals), outputs))  # its second half is the time before 0
-    near, far = np.zeros((2, len(sections), outputs))  # the states of transposed direct form II
-    kernel = np.ascontiguousarray(pulses[::-1].transpose(1, 0, 2)).reshape(outputs, -1)
-    y, u = np.zeros((count, outputs, outputs)), np.zeros((count, inputs, outputs))
-    with np.errstate(all="ignore"):
-        for k in range(count):
-            y[k] = kernel[:, (count - 1 - k) * inputs : (count - 1) * inputs] @ u[:k].reshape(-1, outputs)
-            free = from_state @ near
-            known = gather @ (from_input[last] @ history[k - delays, sources] + free[last])
-            known[:outputs] += np.eye(outputs) - y[k]
-            history[k] = discrete.instant @ known
-            u[k], entering = history[k, -inputs:], history[k - delays, sources]
-            after = from_input @ entering + free
-            before = np.roll(after, 1, axis=0)
-            before[first] = entering
-            near, far = b1 * before - a1 * after + far, b2 * before - a2 * after
-    return y, u
-
-
-def _cascades(discrete: Discrete) -> tuple[Real, Real, list[int], list[int]]:
-    """Every section's output in terms of the filters' inputs and the states; each filter's first and last."""
-    total = sum(len(link.sections) for link in discrete.filters)
-    from_input, from_state = np.zeros((total, len(discrete.filters))), np.eye(total)
-    first, last, row = [], [], 0
-    for column, link in enumerate(discrete.filters):
-        first.append(row)
-        from_input[row : row + len(link.sections), column] = np.cumprod(link.sections[:, 0])
-        for k, gain in enumerate(link.sections[1:, 0], row + 1):
-            from_state[k] += gain * from_state[k - 1]
-        row += len(link.sections)
-        last.append(row - 1)
-    return from_input, from_state, first, last
 
 
 def _growing(discrete: Discrete, pulses: Real) -> int | None:
