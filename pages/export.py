@@ -1,9 +1,9 @@
-"""/export: the study as text for other tools, as a sampled controller, and as a report."""
+"""/export: the study as text for other tools, as settings and code for a rig, and as a report."""
 
 from typing import Any
 
 from components import widgets
-from components.export import views
+from components.export import settings, views
 from components.export.controls import side
 from components.export.report import chosen_pages, report
 from components.frame import file_stem
@@ -36,6 +36,16 @@ page = Page(
     "Export",
     "How do I take the design elsewhere?",
     workbench(
-        [side, report_controls], [views.verdict, views.error, views.sampled_loop, views.text, views.filters]
+        [side, report_controls],
+        [
+            views.verdict,
+            settings.settings,
+            settings.against_design,
+            settings.loss,
+            views.error,
+            views.sampled_loop,
+            views.text,
+            views.filters,
+        ],
     ),
 )

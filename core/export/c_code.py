@@ -4,11 +4,10 @@ import re
 
 from ..errors import InputError
 from .document import Labels, comment, one_line
-from .listing import cost, description
+from .listing import SECONDS, cost, description
 from .realtime import LARGEST, RealTimeController
 from .statements import Dialect, Routine, single
 
-SECONDS = {"ms": 1e-3, "s": 1.0, "sec": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 MOST_TICKS = 2**31  # of a board's clock between two samples, so that its wrapping round does no harm
 
 C99 = Dialect(

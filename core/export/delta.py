@@ -1,7 +1,7 @@
 """Tustin's rule in the delta operator, δ = z - 1, which single precision can hold.
 
-A slow pole sampled fast lies at z = 1 - 1e-6, say, and the usual coefficients keep one digit of that distance.
-Here the distance itself is the coefficient (Middleton and Goodwin, 1986), and each state is a lagged copy of
+A slow pole sampled fast lies at z = 1 - 1e-6, say, and the usual coefficients keep one digit of that gap.
+Here the distance from 1 is itself the coefficient, and each state is a lagged copy of
 the section's input x, so that the steady-state gain is one coefficient and no difference of two:
 
     gap = x - level        (gap = x in an integrator)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..models import Complex, Expr, Real, TransferMatrix
@@ -17,6 +18,11 @@ from .oustaloup import Approximation
 from .rational import Rational
 
 MAX_TERMS = 20_000  # written out, in the whole matrix
+TOLERABLE = 0.05  # an error up to this is stated, and does not shorten the range that it is stated for
+UNSTABLE_BLOCK = (
+    "The model is stable, but a block written for it has an unstable pole. Use it for frequency responses "
+    "only, or try another band."
+)
 
 
 @dataclass(frozen=True)
@@ -41,12 +47,16 @@ class Labels:
 
 @dataclass(frozen=True)
 class Accuracy:
-    """The relative `error`, (frequencies, outputs, inputs), and its `worst` over the `trusted` range."""
+    """The relative `error`, (frequencies, outputs, inputs), and its `worst` over the `trusted` range.
+
+    `floored` is the error against a hundredth of an element's median gain, where the element is below that.
+    """
 
     omega: Real
     error: Real
     trusted: tuple[float, float]
     worst: float
+    floored: Real
 
 
 @dataclass(frozen=True)
@@ -106,13 +116,13 @@ def accuracy(
     """The error of the elements when each branch is replaced by `value(branch, s)`.
 
     A filter's error always swells at the edges of its band, so the worst is taken a decade inside them,
-    and below `top`.
+    and below `top`. It has no bound where an element all but vanishes, so the range stops short of that.
     """
     margin = min(10.0, (band.high / band.low) ** 0.25)
     high = min(band.high / margin, top)
     low = min(band.low * margin, high / 10)
     omega = np.union1d(np.geomspace(band.low / 10, band.high * 10, 900), [low, high])
-    s, error = 1j * omega, np.zeros((len(omega), *model.shape))
+    s, (error, floored) = 1j * omega, np.zeros((2, len(omega), *model.shape))
     with np.errstate(all="ignore"):
         for (i, j), part in parts.items():
             if part.forward:
@@ -120,9 +130,19 @@ def accuracy(
                 for loop in part.loops:
                     built /= 1 + np.sum([value(branch, s) for branch in loop], axis=0)
                 exact = model[i, j](s)
-                error[:, i, j] = np.abs(built - exact) / magnitude(exact)
-    inside = error[(omega >= low) & (omega <= high)]
-    return Accuracy(omega, error, (low, high), float(inside[np.isfinite(inside)].max(initial=0.0)))
+                error[:, i, j] = np.abs(built - exact) / np.abs(exact)
+                floored[:, i, j] = np.abs(built - exact) / magnitude(exact)
+    inside = (omega >= low) & (omega <= high)
+    largest = np.nan_to_num(error, nan=np.inf, posinf=np.inf).max(axis=(1, 2))
+    allowed = max(TOLERABLE, floored[inside][np.isfinite(floored[inside])].max(initial=0.0))
+    kept = _longest_run(inside & (largest <= allowed)) or _longest_run(inside)
+    ends = float(omega[kept[0]]), float(omega[kept[-1]])
+    return Accuracy(omega, error, ends, float(min(largest[kept].max(), 1e6)), floored)
+
+
+def _longest_run(chosen: NDArray[np.bool_]) -> range:
+    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+    return max((range(first, last) for first, last in edges if last > first + 1), key=len, default=range(0))
 
 
 def account(band: Approximation, measured: Accuracy | None) -> list[str]:
@@ -145,12 +165,7 @@ def account(band: Approximation, measured: Accuracy | None) -> list[str]:
 def cautions(model: TransferMatrix, blocks: Iterable[Rational]) -> list[str]:
     """A warning if the model is stable and what was written for it is not."""
     grows = any(pole.real > 1e-9 * abs(pole) for block in blocks for pole in block.poles)
-    if grows and stability(model).stable:
-        return [
-            "The model is stable, but a block written for it has an unstable pole. Use it for frequency "
-            "responses only, or try another band."
-        ]
-    return []
+    return [UNSTABLE_BLOCK] if grows and stability(model).stable else []
 
 
 def blocks_of(parts: dict[tuple[int, int], Element]) -> list[Expr]:

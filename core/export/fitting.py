@@ -24,17 +24,20 @@ def magnitude(values: Complex) -> Real:
     return np.maximum(size, FLOOR * np.median(size))
 
 
-def fitted(expr: Expr, low: float, high: float, count: int) -> Rational:
-    """`count` poles over the band, and the steady-state gain exact. `expr` must have a finite one."""
+def fitted(expr: Expr, low: float, high: float, count: int, power: float = 1.0) -> Rational:
+    """`count` poles over the band, and the steady-state gain exact. `expr` must have a finite one.
+
+    The result is a function of w = s^power, whose poles grow only within power * 90° of the positive axis.
+    """
     s = 1j * np.geomspace(low, high, 30 * count + 100)
     values = expr(s)
     if not (np.isfinite(values).all() and np.median(np.abs(values)) > 0):
         raise InputError("The model overflows within the band of the approximation. Narrow the band.")
-    s, values = np.append(s, 0), np.append(values, steady_gain(expr))
+    s, values = np.append(s**power, 0), np.append(values, steady_gain(expr))
     weight = 1 / magnitude(values)
     weight[-1] *= 100
     mirror = stability(TransferMatrix([[expr]])).stable is not False
-    poles = -np.geomspace(low, high, count).astype(complex)
+    poles = -np.geomspace(low**power, high**power, count).astype(complex)
     for _ in range(ROUNDS):
         basis = _basis(s, poles)
         solution = _solved(np.hstack([basis, -values[:, None] * basis[:, 1:]]), values, weight)
@@ -42,13 +45,22 @@ def fitted(expr: Expr, low: float, high: float, count: int) -> Rational:
         settled = [pole for pole in poles if pole not in bracket.poles]  # each has cancelled its own zero
         poles = np.array([*settled, *(zero for zero in bracket.zeros if zero.imag >= 0)])
         if mirror:
-            poles = -np.abs(poles.real) + 1j * poles.imag
+            poles = _mirrored(poles, power)
     result = _assembled(_solved(_basis(s, poles), values, weight), poles)
     with np.errstate(all="ignore"):
         correction = (values[-1] / result(s[-1:])[0]).real
     if not 0.5 < correction < 2:
         raise InputError(f"No rational function fits {expr.text(4)[:80]} over this band. Export it as LaTeX.")
     return result * Rational(float(correction))
+
+
+def _mirrored(poles: Complex, power: float) -> Complex:
+    """Growing poles are reflected in the edge of their sector, and real ones in the origin."""
+    if power == 1:
+        return -np.abs(poles.real) + 1j * poles.imag
+    edge, angles = power * np.pi / 2, np.angle(poles)
+    reflected = np.abs(poles) * np.exp(1j * (edge + np.abs(angles - edge)))
+    return np.where(poles.imag == 0, -np.abs(poles), reflected)
 
 
 def _fractions(poles: Complex) -> list[Rational]:

@@ -4,14 +4,26 @@ One fotf has one input, one output and one dead time, and two with different dea
 """
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from ..errors import InputError
-from ..models import Complex, Expr, TransferMatrix, polynomial
+from ..models import Complex, Expr, TransferMatrix, corners, polynomial
 from ..models.expression import Atom, Poly, collect, plus
+from ..stability import stability
 from .branches import Branch, Branches
-from .document import Exported, Labels, account, accuracy, blocks_of, comment, elements, number
+from .document import (
+    UNSTABLE_BLOCK,
+    Exported,
+    Labels,
+    account,
+    accuracy,
+    blocks_of,
+    comment,
+    elements,
+    number,
+)
 from .matlab import grid, names, statement, vector
 from .oustaloup import Approximation, split
 from .rational import Roots
@@ -20,6 +32,11 @@ Terms = tuple[tuple[float, float], ...]  # (order, coefficient), from the highes
 
 MAX_TERMS = 1000
 SMALLEST = 1e-9  # fotf drops a coefficient below its working accuracy, so all are scaled above this
+ROOTS = (0.5, 0.25, 0.125)
+HIGHEST_FITTED = 2.5  # power of s in a fit
+MOST_ORDER = 6  # of a fit: more poles add little accuracy, and cost the simulation its digits
+ROUNDING = 1e-13  # double precision, over the thousandth that a simulated step may be off
+FINE_STEP = 1e-3  # of the quickest time constant: a step that nobody needs to go below
 TOO_LONG = f"Multiplied out for fotf, a block has more than {MAX_TERMS} terms. Export it for MATLAB instead."
 CONNECTIONS = (
     "A fotf holds one dead time, so an element with several is a cell array of fotf whose outputs add up. "
@@ -65,9 +82,22 @@ def _of_atom(atom: Atom) -> Counter[Terms]:
     return found
 
 
-def _call(block: Expr, delay: float) -> str:
+def _polynomials(block: Expr) -> tuple[Terms, Terms]:
     factors = _factors(block)
-    top, bottom = _product(block.gain, block.order, +factors), _product(1.0, 0.0, -factors)
+    return _product(block.gain, block.order, +factors), _product(1.0, 0.0, -factors)
+
+
+def _shortest_step(block: Expr) -> float:
+    """Below it, rounding spoils a Grünwald-Letnikov sum: at step h the term a s^n is of size a (2/h)^n."""
+    *higher, (lowest, last) = _polynomials(block)[1]
+    steps = [
+        2 * (ROUNDING * abs(a / last)) ** (1 / (order - lowest)) for order, a in higher if order > lowest + 1
+    ]
+    return max(steps, default=0.0)
+
+
+def _call(block: Expr, delay: float) -> str:
+    top, bottom = _polynomials(block)
     shift = min(order for order, _ in top + bottom)
     scale = max(1.0, SMALLEST / min(abs(coefficient) for _, coefficient in top + bottom))
     if not np.isfinite([scale * coefficient for _, coefficient in top + bottom]).all():
@@ -79,21 +109,40 @@ def _call(block: Expr, delay: float) -> str:
     return f"fotf({', '.join(vectors)}, {number(delay)})"
 
 
-def _expanded(roots: Roots) -> Expr:
-    return polynomial(enumerate(np.atleast_1d(np.poly(np.array(roots))).real[::-1]))
+def _expanded(roots: Roots, power: float) -> Expr:
+    coefficients = np.atleast_1d(np.poly(np.array(roots))).real[::-1]
+    return polynomial((k * power, coefficient) for k, coefficient in enumerate(coefficients))
 
 
 def _holdable(block: Expr, band: Approximation) -> Expr:
-    """The block with the factors that are no sums of powers of s replaced by their fit."""
+    """The block with the factors that are no sums of powers of s replaced by their fit.
+
+    FOMCON simulates by finite differences, which rounding ruins at a high order. So the fit is a ratio of
+    polynomials in a root of s, which has as many poles at a low order.
+    """
     plain, others = split(block)
     if others.is_constant:
         return block
-    order, fit = band.fit(others)
-    return plain * Expr(fit.gain, order) * _expanded(fit.zeros) / _expanded(fit.poles)
+    power = next(root for root in ROOTS if root * (2 * band.order + 1) <= HIGHEST_FITTED)
+    order, fit = band.fit(others, power)
+    return plain * Expr(fit.gain, order) * _expanded(fit.zeros, power) / _expanded(fit.poles, power)
+
+
+def _cautions(model: TransferMatrix, blocks: list[Expr], fitted: bool) -> list[str]:
+    found, step = [], max(map(_shortest_step, blocks), default=0.0)
+    if step > FINE_STEP / max(corners(model.entries)):
+        found.append(
+            f"FOMCON's step and lsim lose their digits at this order: give them a time step above "
+            f"{step:.2g}, or convert each fotf with oustapp."
+        )
+    apart = fitted or any(entry.spread for entry in model.entries)
+    if apart and any(stability(TransferMatrix([[block]])).stable is False for block in blocks):
+        found += [UNSTABLE_BLOCK] * bool(stability(model).stable)
+    return found
 
 
 def write(model: TransferMatrix, labels: Labels, band: Approximation) -> Exported:
-    parts = elements(model)
+    parts, band = elements(model), replace(band, order=min(band.order, MOST_ORDER))
     blocks = {block: _holdable(block, band) for block in blocks_of(parts)}
 
     def value(branch: Branch, s: Complex) -> Complex:
@@ -102,9 +151,10 @@ def write(model: TransferMatrix, labels: Labels, band: Approximation) -> Exporte
     measured = accuracy(model, parts, value, band) if band.used else None
     notes = account(band, measured) or ["The model is exact."]
     notes += [CONNECTIONS] * any(len(part.branches) > 1 for part in parts.values())
+    warnings = _cautions(model, list(blocks.values()), bool(band.used))
     heading = "Written by fracloop for FOMCON: fotf(a, na, b, nb, T), with the denominator first."
     unit = [f"Time unit: {labels.time_unit}."] if labels.time_unit else []
-    lines = [*comment("%", [heading, labels.about, *notes, *unit]), ""]
+    lines = [*comment("%", [heading, labels.about, *notes, *warnings, *unit]), ""]
 
     def listed(branches: Branches) -> str:
         return ", ".join(_call(blocks[block], delay) for block, delay in branches)
@@ -117,4 +167,4 @@ def write(model: TransferMatrix, labels: Labels, band: Approximation) -> Exporte
         lines.append(f"{labels.symbol} = {{{grid(labels, model.shape)}}};")
     for kind, texts in (("inputs", labels.inputs), ("outputs", labels.outputs)):
         lines += [f"{labels.symbol}_{kind} = {names(texts)};"] if texts else []
-    return Exported("\n".join(lines) + "\n", measured, tuple(notes))
+    return Exported("\n".join(lines) + "\n", measured, tuple(notes), tuple(warnings))

@@ -6,6 +6,8 @@ from .document import Labels, number, one_line
 from .realtime import RealTimeController
 from .statements import Routine
 
+SECONDS = {"ms": 1e-3, "s": 1.0, "sec": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}  # in each time unit
+
 
 def cost(routine: Routine) -> str:
     multiplications, additions = routine.operations

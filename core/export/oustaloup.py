@@ -89,13 +89,13 @@ class Approximation:
             raise InputError("The approximation overflows. Narrow its band, or use other units.")
         return result
 
-    def fit(self, expr: Expr) -> tuple[float, Rational]:
-        """(order, R) such that expr ~ s^order R(s)."""
+    def fit(self, expr: Expr, power: float = 1.0) -> tuple[float, Rational]:
+        """(order, R) such that expr ~ s^order R(s^power)."""
         order = at_zero(expr).order
         if not math.isfinite(order):
             raise InputError(f"{expr.text(4)[:80]} has no rational approximation near s = 0. Use LaTeX.")
         self.used.add("fit")
-        return order, fitted(expr * Expr(1.0, -order), self.low, self.high, 2 * self.order + 1)
+        return order, fitted(expr * Expr(1.0, -order), self.low, self.high, 2 * self.order + 1, power)
 
     def _power(self, order: float) -> Rational:
         """s^order. At least one whole power is kept out of the filter, which has a finite gain at s = 0:

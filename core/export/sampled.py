@@ -1,6 +1,7 @@
 """The discrete controller in a sampled loop with the exact plant, against the exact continuous loop."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,6 +16,8 @@ from .document import percent
 from .stepping import Stepper, close_loop, pulse_response
 
 MAX_STEPS = 6000
+LONGEST_RUN = 20_000  # samples, where a shorter sample time needs more: about two seconds of work
+ENOUGH = 0.025  # of the set-point step: a proposed sample time is shortened until the loop is this close
 EXACT_POINTS = 600  # the exact loop is drawn at least this finely, whatever the sample time
 CLOSE = 0.05  # of the set-point step
 E_FOLDS = 7.0  # by which the contour damps the far end of the plant's pulse response
@@ -49,17 +52,39 @@ def default_sample_time(loop: Loop) -> float:
         active = omega[np.linalg.norm(loop.gain(1j * omega), axis=(1, 2)) > 1]
     quickest = 1 / active.max(initial=1 / end)
     wanted = min(max(0.04 * quickest, 2.5 * end / MAX_STEPS), 0.2 * quickest, end / 100)
+    return _round_down(wanted)
+
+
+def proposal(loop: Loop, sample: Callable[[float], Discrete]) -> tuple[Discrete, Check]:
+    """The controller as `sample` gives it, at the default sample time or, if it helps, a shorter one."""
+    discrete = sample(default_sample_time(loop))
+    found = check(loop, discrete, LONGEST_RUN)
+    for _ in range(4):
+        if loop.stability.stable is False or (found.deviation <= ENOUGH and not found.growing):
+            break
+        # The difference that sampling makes is about proportional to the sample time.
+        shorter = sample(_round_down(discrete.sample_time * np.clip(ENOUGH / found.deviation, 0.2, 0.6)))
+        again = check(loop, shorter, LONGEST_RUN)
+        if not found.growing and (
+            again.deviation > 0.9 * found.deviation or found.tone == "good" != again.tone
+        ):
+            break
+        discrete, found = shorter, again
+    return discrete, found
+
+
+def _round_down(wanted: float) -> float:
     decade = 10.0 ** math.floor(math.log10(wanted) + 1e-9)
     return float(f"{decade * next(m for m in (5, 2, 1) if m * decade <= wanted * (1 + 1e-6)):.1g}")
 
 
-def check(loop: Loop, discrete: Discrete) -> Check:
-    """A unit step in each set-point, one at a time."""
+def check(loop: Loop, discrete: Discrete, most: int = MAX_STEPS) -> Check:
+    """A unit step in each set-point, one at a time, for at most `most` samples."""
     period, settling, rate = discrete.sample_time, _settling(loop), growth_rate(loop.plant)
     end = min(settling, E_FOLDS / rate) if rate else settling  # the convolution cancels terms that grow so
-    count = min(max(math.ceil(end / period), 20 if not rate else 2), MAX_STEPS)
+    count = min(max(math.ceil(end / period), 20 if not rate else 2), most)
     t = period * np.arange(count + 1)
-    length = count if rate else min(HORIZONS * count, 5 * MAX_STEPS)
+    length = count if rate else min(HORIZONS * count, 5 * most)
     pulses, outputs = pulse_response(loop.plant, period, length), loop.plant.shape[0]
     unit_steps = np.broadcast_to(np.eye(outputs), (count + 1, outputs, outputs))
     y, u = close_loop(Stepper(discrete, count + 1, outputs), pulses, unit_steps)
@@ -72,6 +97,8 @@ def check(loop: Loop, discrete: Discrete) -> Check:
         )
     growing = None if rate else _growing(discrete, pulses)
     tone, sentence = _verdict(loop, deviation, growing, t[-1] / settling)
+    if tone == "warn" and deviation > CLOSE and discrete.band.used & {"oustaloup", "fit"}:
+        sentence = sentence.removesuffix(".") + ", or raise the order of the approximation."
     return Check(t, y, u, exact_t, exact[:, :outputs], exact[:, outputs:], deviation, growing, tone, sentence)
 
 

@@ -10,8 +10,9 @@
 | floor, ceiling | `target` is kept from passing `limit` |
 | once ... end | runs the statements between if `flag` is set, and clears it |
 
-A line is a ring of `size` numbers with a `head`. So that all of it can be moved at once, each number is stored
-less an offset: `newer` for those written on this lap of the ring, and `older` for those of the lap before.
+A line is a ring of `size` numbers with a `head`. So that all of it can be moved at once, each number is
+stored less an offset: `newer` for those written on this lap of the ring, and `older` for those of the lap
+before.
 """
 
 import textwrap

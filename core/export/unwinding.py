@@ -1,10 +1,10 @@
 """Back-calculation for a sampled controller of any structure.
 
-As in the simulation, A (u - v) is added to the demand v, with A = K diag(a_j(s)) K^+. Built as a filter of its
-own, A would climb for ever against the controller's integrators. So its last integration is done by those:
-a lasting error j makes every state of the controller drift along one direction, in which the controller is at
-rest when that error is gone, and the states are moved back along it. That also reaches an integrator that no
-block shows, such as the loop of a Smith predictor.
+As in the simulation, A (u - v) is added to the demand v, with A = K diag(a_j(s)) K^+. Built as a filter of
+its own, A would climb for ever against the controller's integrators. So its last integration is done by
+those: a lasting error j makes every state of the controller drift along one direction, in which the
+controller is at rest when that error is gone, and the states are moved back along it. That also reaches an
+integrator that no block shows, such as the loop of a Smith predictor.
 """
 
 import cmath
@@ -170,5 +170,5 @@ def _responses(
 
 
 def _reached(links: Complex) -> Real:
-    """1 where a path leads from the column's signal to the row's: elsewhere an inverse holds only rounding."""
+    """1 where a path leads from the column's signal to the row's. Elsewhere an inverse is rounding."""
     return np.asarray(np.linalg.matrix_power((links != 0) + np.eye(len(links)), len(links)) > 0, dtype=float)

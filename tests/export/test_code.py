@@ -13,6 +13,7 @@ from core.export import Labels, default_sample_time, discretize, real_time, writ
 from core.export.realtime import LimitedStepper
 from core.export.stepping import close_loop, pulse_response
 from core.models.catalogue import CATALOGUE
+from core.simulation import Loop
 from core.study import Plant, Study
 from core.study.design import design, design_task
 
@@ -135,12 +136,23 @@ def test_a_tuning_brings_its_weights_and_unwinds_as_the_engine_does(tmp_path):
     plant, t = core.parse("0.7*exp(-15*s)/(150*s+1)"), 0.5 * np.arange(1600)
     tuning = core.tune(plant, goal="load")
     assert tuning.pids[0].b < 1
-    code = Compiled(core.export(tuning, "c", sample_time=0.5, limits=[(0, 100)]), tmp_path)
-    y, u = closed(code, core.step(plant, t), np.full((len(t), 1), 73.0), rest=23)
     exact = core.closed_loop(
         plant, tuning.controller, t, [(0, 0, 50)], [(0, 100)], anti_windup=True, reference=tuning.reference
     )
-    assert u.max() == 100 and np.abs(y - 23 - exact.y).max() < 0.5
+    discrete, crossovers = (
+        discretize(tuning.controller, 0.5, reference=tuning.reference),
+        Loop(plant, tuning.controller).crossovers,
+    )
+    knowing = write_code(
+        real_time(tuning.controller, discrete, [(0, 100)], None, crossovers), "c", Labels()
+    ).text
+    # Without the plant's crossover the tracking time is another, if a like one.
+    for text, tolerance in (
+        (knowing, 0.25),
+        (core.export(tuning, "c", sample_time=0.5, limits=[(0, 100)]), 1),
+    ):
+        y, u = closed(Compiled(text, tmp_path), core.step(plant, t), np.full((len(t), 1), 73.0), rest=23)
+        assert u.max() == 100 and np.abs(y - 23 - exact.y).max() < tolerance
 
 
 def test_a_prefiltered_predictor_keeps_one_loop(tmp_path):

@@ -6,11 +6,13 @@ import pytest
 from scipy import signal
 
 import core
-from core.export import Labels, check, default_sample_time, discretize, script, table
+from core.export import Labels, check, discretize, script, table
+from core.export.sampled import proposal
 from core.models.catalogue import CATALOGUE
 from core.simulation import Loop
 from core.study import Plant, Study
-from core.study.design import design
+from core.study.design import design, new_tuning
+from core.study.version1.defaults import STARTS
 
 from .readers import run_python
 
@@ -22,13 +24,15 @@ STRUCTURES = [
 ]
 
 
-def designed(plant, method, kind):
+def designed(plant, method, kind, start=None):
     study = Study(plant=Plant.of(CATALOGUE[plant]))
     study = study.changed({"control.method": method, "structure.decoupler": kind})
     model = study.plant.model
-    return Loop(model, design(model, study.structure, study.control).controller), study.structure.design(
-        model
-    )
+    if start:
+        study = study.changed(
+            {"control.tuning": new_tuning(method, study.plant.text, study.structure, start)}
+        )
+    return design(model, study.structure, study.control).loop(model), study.structure.design(model)
 
 
 def test_a_pi_controller_has_the_textbook_coefficients():
@@ -54,14 +58,15 @@ def test_the_table_is_scipys_sections_and_integrates_by_halves():
 @pytest.mark.parametrize(("method", "kind"), [*STRUCTURES, ("imc", "none"), ("pid", "ideal")])
 def test_every_structure_follows_the_exact_loop(method, kind):
     loop, decoupler = designed("fractional-wood-berry", method, kind)
-    period = default_sample_time(loop)
-    discrete = discretize(loop.controller, period, decoupler)
+    discrete, found = proposal(
+        loop, lambda period: discretize(loop.controller, period, decoupler, reference=loop.reference)
+    )
+    period = discrete.sample_time
     s = 1j * np.geomspace(1e-4, 0.05, 8) / period
     exact = loop.controller(s)
     assert (
         np.abs(discrete(np.exp(s * period)) - exact).max(axis=(1, 2)) < 0.03 * np.abs(exact).max(axis=(1, 2))
     ).all()
-    found = check(loop, discrete)
     assert (found.tone, found.growing) == ("good", 0) and 0 < found.deviation < 0.03
     assert (("v2", "v1") in [(f.source, f.target) for f in discrete.filters]) == (kind == "inverted")
 
@@ -69,8 +74,8 @@ def test_every_structure_follows_the_exact_loop(method, kind):
 @pytest.mark.parametrize(("method", "kind"), STRUCTURES)
 def test_the_exported_module_controls_an_independently_sampled_plant(method, kind):
     """Wood-Berry's elements by their difference equations, at a period that divides its dead times."""
-    loop, decoupler = designed("wood-berry", method, kind)
-    discrete = discretize(loop.controller, 0.5, decoupler)
+    loop, decoupler = designed("wood-berry", method, kind, STARTS[method])
+    discrete = discretize(loop.controller, 0.5, decoupler, reference=loop.reference)
     found, controller = check(loop, discrete), run_python(script(discrete, Labels()))["Controller"]()
     gains, poles = (
         np.array([[12.8, -18.9], [6.6, -19.4]]),
@@ -79,7 +84,7 @@ def test_the_exported_module_controls_an_independently_sampled_plant(method, kin
     delays, state, u = np.array([[2, 6], [14, 6]]), np.zeros((2, 2)), np.zeros((len(found.t) + 14, 2))
     for k in range(len(found.t)):
         y = state.sum(axis=1)
-        u[k] = controller.update([0 - y[0], 1 - y[1]])
+        u[k] = controller.update([0 - y[0], 1 - y[1]], [0, 1])
         state = poles * state + gains * (1 - poles) * u[k - delays, [0, 1]]
         assert y == pytest.approx(found.y[k, :, 1], abs=1e-4)
     assert u[: len(found.t)] == pytest.approx(found.u[:, :, 1], abs=1e-4)

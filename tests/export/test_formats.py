@@ -50,7 +50,7 @@ def assert_as_stated(model, target, most):
     exact = model(s)
     error = np.abs(read(found.text, target, s) - exact)
     stated = 1.1 * found.accuracy.worst if found.accuracy else 0
-    floor = np.median(np.abs(model(1j * found.accuracy.omega)), axis=0) / 100 if found.accuracy else 1e-3
+    floor = 0 if found.accuracy else 1e-3
     assert stated <= most
     assert (error <= (stated + 1e-7) * np.maximum(np.abs(exact), floor)).all()
     assert ("The model is exact" in found.text) == (found.accuracy is None)
