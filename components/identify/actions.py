@@ -9,6 +9,7 @@ from core import InputError
 from core.identification import TYPED, Fit, in_time_unit, starting_text, with_column
 from core.models import named_numbers, parse
 from core.study import Attachment, Plant, Study, adopt
+from core.study.adoption import adopt_fit
 from core.study.identification import (
     Column,
     Columns,
@@ -196,7 +197,7 @@ def use_model(study: Study, value: None, method: Method) -> Goto:
         outputs=source.outputs,
         time_unit=source.time_unit,
     )
-    return Goto("/model", adopt(study, plant))
+    return Goto("/model", adopt_fit(study, plant, fit.operating_point))
 
 
 @action
@@ -209,4 +210,6 @@ def use_column(study: Study, value: None, index: Annotated[int, Field(ge=0, le=6
     taken = any(signal.name == added.name for signal in plant.inputs)
     inputs = (*plant.inputs, added.changed({"name": ""}) if taken else added)
     changes = {"name": "Identified column by column", "text": model.text(), "inputs": inputs}
-    return Goto("/model", adopt(study, plant.changed(changes)))
+    starts = [{"start": actuator.start} for actuator in study.scenario.actuators]
+    starts[index : index + 1] = [{"start": work.fit(study).operating_point.inputs[0]}]
+    return Goto("/model", adopt(study, plant.changed(changes)).changed({"scenario.actuators": starts}))

@@ -24,7 +24,7 @@ ABSENT: dict[str, dict[str, Any]] = {
     "bench": {"weight": "(s + 0.2)/(2*s + 1)", "uncertainty": "full", "scaled": False},
     "comparison": {"scaled": False},
     "exporting": {"checked_sample_time": False, "floored_error": True},
-    "identification": {"method": "least-squares"},
+    "identification": {"method": "least-squares", "fitting": {}},
 }
 
 
