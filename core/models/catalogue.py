@@ -1,4 +1,4 @@
-"""Every plant of the five source papers, and two made for teaching."""
+"""Every plant of the five source papers, two textbook columns, and three plants made for teaching."""
 
 from dataclasses import dataclass
 
@@ -21,6 +21,9 @@ MURESAN = (
 CHUONG = (
     "Chuong, Vu, Truong and Jung, "
     "“A novel design of fractional PI/PID controllers for two-input-two-output processes”"
+)
+SKOGESTAD = (
+    "Skogestad, Morari and Doyle, “Robust control of ill-conditioned plants: high-purity distillation” (1988)"
 )
 
 Signals = tuple[tuple[str, str], ...]  # (name, unit); the unit is empty where the source gives none
@@ -148,6 +151,39 @@ _ENTRIES = (
         "[-2.2*exp(-s)/(7*s+1), 1.3*exp(-0.3*s)/(7*s+1);\n"
         " -2.8*exp(-1.8*s)/(9.5*s+1), 4.3*exp(-0.35*s)/(9.2*s+1)]",
         *_TWO,
+        "min",
+    ),
+    Entry(
+        "lv-column",
+        "Ill-conditioned LV column",
+        f"{SKOGESTAD}. The numbers were checked against the script for section 3.7.2 of Skogestad and "
+        "Postlethwaite's “Multivariable feedback control”",
+        "[87.8/(75*s+1), -86.4/(75*s+1);\n 108.2/(75*s+1), -109.6/(75*s+1)]",
+        (("Reflux", ""), ("Boil-up", "")),
+        (("Top composition", ""), ("Bottom composition", "")),
+        "min",
+    ),
+    Entry(
+        "ogunnaike-ray",
+        "Ogunnaike-Ray column",
+        "Ogunnaike and Ray's ethanol-water column. Checked against two published programs that quote it, and "
+        "not against the paper: one has every number as here but −0.012 for the gain of g23, and the other "
+        "has that gain as here but differs in g31 and g32",
+        "[0.66*exp(-2.6*s)/(6.7*s+1), -0.61*exp(-3.5*s)/(8.64*s+1), -0.0049*exp(-s)/(9.06*s+1);\n"
+        " 1.11*exp(-6.5*s)/(3.25*s+1), -2.36*exp(-3*s)/(5*s+1), -0.01*exp(-1.2*s)/(7.09*s+1);\n"
+        " -34.68*exp(-9.2*s)/(8.15*s+1), 46.2*exp(-9.4*s)/(10.9*s+1),"
+        " 0.87*(11.61*s+1)*exp(-s)/((3.89*s+1)*(18.8*s+1))]",
+        (("u1", ""), ("u2", ""), ("u3", "")),
+        (("y1", ""), ("y2", ""), ("y3", "")),
+        "min",
+    ),
+    Entry(
+        "level",
+        "Level of a tank (integrating)",
+        "Made for teaching: a tank with a pumped outlet integrates its inflow, here after a dead time",
+        "exp(-s)/s",
+        (("Inflow", "%"),),
+        (("Level", "%"),),
         "min",
     ),
 )

@@ -10,7 +10,7 @@ from core.study import Attachment, Plant, Study, adopt, to_link
 @pytest.mark.parametrize("entry", CATALOGUE.values(), ids=CATALOGUE)
 def test_catalogue_plants_are_stable_and_name_every_signal(entry):
     assert entry.model.shape == (len(entry.outputs), len(entry.inputs))
-    assert stability(entry.model).stable
+    assert stability(entry.model).stable == (entry.key != "level")  # which integrates
     assert Plant.of(entry).outputs[0].name == entry.outputs[0][0]
 
 

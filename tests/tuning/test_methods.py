@@ -18,6 +18,8 @@ from .cases import THREE_BY_THREE, TWO_HEATERS, WIDE, control, dense_peaks, desi
 
 RULES = [key for key in METHODS if key != "best"]
 TANKS = ("quadruple-tank", "quadruple-tank-perturbed")
+# Some methods refuse the first two, and the units of the third make its unscaled peak of S meaningless.
+USUAL = [key for key in CATALOGUE if key not in ("lv-column", "level", "ogunnaike-ray")]
 
 
 def assert_sound(model, controller):
@@ -27,7 +29,7 @@ def assert_sound(model, controller):
 
 
 @pytest.mark.parametrize("method", RULES)
-@pytest.mark.parametrize("name", [*CATALOGUE, TWO_HEATERS], ids=lambda name: name[:24])
+@pytest.mark.parametrize("name", [*USUAL, TWO_HEATERS], ids=lambda name: name[:24])
 def test_every_method_starts_stable_or_says_why(name, method):
     if method == "inverted-imc" and name in TANKS:
         with pytest.raises(InputError, match="Use multivariable IMC"):
