@@ -74,7 +74,7 @@ def verdict(study: Study) -> list[Block]:
         return [Verdict("These curves measure robustness only for a loop that is known to be stable.", "bad")]
     _, true, nominal = mu_curves(study, evaluation)
     peak = float(np.nanmax(true))
-    figure = f"μ peaks at {format_number(peak, 3)} ({_bound(study)})"
+    figure = f"μΔ peaks at {format_number(peak, 3)} ({_bound(study)})"
     if nominal is not None:
         figure += (
             f"; Chuong's (40), which leaves out the reduction error, gives {format_number(nominal.max(), 3)}"
@@ -86,20 +86,21 @@ def verdict(study: Study) -> list[Block]:
 
 @plot(
     "mu",
-    "Structured singular value μ",
+    "Structured singular value μΔ",
     reads=(*COMPARED, *UNCERTAINTY),
     explanation=Explanation(
         r"The true plant is taken to be $(I + W\Delta)\,G$ for any stable $\Delta$ of gain up to 1. A stable "
-        r"loop stays stable for all of them exactly when $\mu < 1$ at every frequency. For a full $\Delta$, "
-        r"$\mu$ is the largest singular value. For a diagonal one it is that value after scaling, which is "
+        r"loop stays stable for all of them exactly when the structured singular value $\mu_\Delta$ is below "
+        r"1 at every frequency. It has nothing to do with the derivative order $\mu$. For a full $\Delta$ it "
+        "is the largest singular value. For a diagonal one it is that value after scaling, which is "
         "exact for two outputs and an upper bound for more.\n\n"
         "Equation (40) of Chuong et al. uses the reduced models $Q$ and $Q_0$ in place of the plant.",
-        r"\mu\left[W\,GC\,(I + GC)^{-1}\right] < 1",
-        r"(40)\colon\ \mu\left[W\,Q\,G_c\,(I + Q_0 G_c)^{-1}\right] < 1",
+        r"\mu_\Delta\left[W\,GC\,(I + GC)^{-1}\right] < 1",
+        r"(40)\colon\ \mu_\Delta\left[W\,Q\,G_c\,(I + Q_0 G_c)^{-1}\right] < 1",
     ),
 )
 def mu(study: Study) -> Figure:
-    figure = Figure(x=study.plant.frequency_label, y=f"μ ({_bound(study)})", log_x=True)
+    figure = Figure(x=study.plant.frequency_label, y=f"μΔ ({_bound(study)})", log_x=True)
     figure.hline(1, "limit of robust stability")
     top, drawn = 1.0, current(study).omega
     for k, shown in enumerate(compared(study, lambda evaluation: mu_curves(study, evaluation))):
@@ -164,4 +165,4 @@ def peaks(study: Study) -> list[Block]:
         return [of_s, of_t, plain.CS, np.nanmax(mu_curves(study, evaluation)[1])]
 
     rows = [[shown.label, *shown.result] for shown in compared(study, row) if shown.result]
-    return [Table(["Design", "Peak of S", "Peak of T", "Peak of CS", "Peak of μ"], rows)]
+    return [Table(["Design", "Peak of S", "Peak of T", "Peak of CS", "Peak of μΔ"], rows)]

@@ -7,7 +7,7 @@ from .knob import Knob, Values, scale_knob
 from .method import Block, Design, DesignTask, Method, behind_decoupler
 from .slowing import in_loop, slowed_until_robust
 
-FORM = r"c_i(s) = k_p\left(1 + \frac{k_i}{s^{\mu}}\right)"
+FORM = r"c_i(s) = k_p\left(1 + \frac{k_i}{s^{\lambda}}\right)"
 CONDITIONS = (
     r"|L(j\omega_c)| = 1,\quad \arg L(j\omega_c) = \varphi_m - 180^\circ,\quad "
     r"\left.\frac{d \arg L(j\omega)}{d\omega}\right|_{\omega_c} = 0"
@@ -41,7 +41,7 @@ def _build(task: DesignTask, values: Values) -> Design:
     for i, seen in loops.elements.items():
         with in_loop(i):
             found = flat_phase_pi(seen, values.number("crossover", i), values.number("margin", i))
-        settings = (("kp", found.kp), ("ki", found.ki), ("μ", found.order))
+        settings = (("kp", found.kp), ("ki", found.ki), ("λ", found.order))
         blocks.append(Block(f"Controller {i + 1}", found.expr, i, settings))
     notes = () if loops.decoupler.exact or len(blocks) == 1 else (ALONE,)
     return behind_decoupler(loops, [block.expr for block in blocks], blocks, (FORM,), notes)

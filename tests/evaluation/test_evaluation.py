@@ -133,7 +133,7 @@ def test_the_default_run_is_long_enough_to_settle(plant):
 
 def test_mu_of_a_first_order_loop():
     study = typed("1/(s+1)", "(s+1)/s", bench__weight="3s/(s+1)")  # |W T| = 3 w / (1 + w^2)
-    assert "μ peaks at 1.5 " in robustness.verdict(study)[0].text
+    assert "μΔ peaks at 1.5 " in robustness.verdict(study)[0].text
     assert robustness.verdict(study)[0].tone == "warn"
     assert margins.table(study)[0].rows[0][1:] == pytest.approx([np.inf, None, 90, 1, np.pi / 2])
 
