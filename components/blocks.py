@@ -4,13 +4,14 @@ import math as maths
 import numbers
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any, Literal
 
 from core.study import Study
 
 from .bindings import Binding, href
+from .glossary import explained
 
 Tone = Literal["good", "warn", "bad", "info"]
 Typesetter = Callable[[str, bool], str]  # (LaTeX, whether it stands on its own line) -> markup
@@ -118,6 +119,10 @@ def _for_the_browser(latex: str, display: bool) -> str:
 class _Renderer:
     math: Typesetter
     interactive: bool
+    known: set[str] = field(default_factory=set)  # the abbreviations that have been explained
+
+    def words(self, text: str) -> str:
+        return explained(text, self.known, self.interactive)
 
     def all(self, blocks: Sequence[Block]) -> str:
         return "".join(map(self.one, blocks))
@@ -125,13 +130,13 @@ class _Renderer:
     def one(self, block: Block) -> str:
         match block:
             case Verdict(text, tone):
-                return f'<p class="verdict {escape(tone)}">{escape(text)}</p>'
+                return f'<p class="verdict {escape(tone)}">{self.words(text)}</p>'
             case Table():
                 return self.table(block)
             case Formula(latex):
                 return f'<div class="formula" tabindex="0">{self.math(latex, True)}</div>'
             case Text(text):
-                return f'<p class="text">{escape(text)}</p>'
+                return f'<p class="text">{self.words(text)}</p>'
             case Heading(text):
                 return f"<h2>{escape(text)}</h2>"
             case Code(text):
@@ -157,7 +162,7 @@ class _Renderer:
 
     def prose(self, text: str) -> str:
         parts = text.split("$")
-        return "".join(self.math(part, False) if k % 2 else escape(part) for k, part in enumerate(parts))
+        return "".join(self.math(part, False) if k % 2 else self.words(part) for k, part in enumerate(parts))
 
     def table(self, table: Table) -> str:
         numeric = {k for row in table.rows for k, cell in enumerate(row) if isinstance(cell, numbers.Number)}
@@ -171,7 +176,7 @@ class _Renderer:
             )
             return f"<tr>{''.join(marked)}</tr>"
 
-        caption = f"<caption>{escape(table.caption)}</caption>" if table.caption else ""
+        caption = f"<caption>{self.words(table.caption)}</caption>" if table.caption else ""
         head, body = line(table.header, "th"), "".join(line(row, "td") for row in table.rows)
         return f'<div class="table" tabindex="0"><table>{caption}<thead>{head}</thead>{body}</table></div>'
 
@@ -179,7 +184,7 @@ class _Renderer:
         if cell is None:
             return "–"
         if isinstance(cell, str):
-            return escape(cell)
+            return self.words(cell)
         if isinstance(cell, bool):
             return "yes" if cell else "no"
         if isinstance(cell, Formula):

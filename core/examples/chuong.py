@@ -1,117 +1,44 @@
 """Chuong, Vu, Truong and Jung's three columns under the fractional Smith predictor (F-SDSP)."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
 from functools import partial
 
-import numpy as np
-
 from ..models.catalogue import CHUONG
-from ..robustness import BAND, WEIGHT, largest_gain
-from .example import Changes, Example, Published, Stop, parameters, pinned, trial_of, tuned, unit_steps
-
-UNCERTAINTY = {"bench.weight": "(s + 0.2)/(2*s + 1)", "bench.uncertainty": "full"}
-STRUCTURE = {"pairing": (0, 1), "decoupler": "simplified", "leads": "drop"}
-
-
-@dataclass(frozen=True)
-class PrintedDesign:
-    """The paper's reduced models, the τc that its controllers imply, and its figures."""
-
-    plant: str
-    models: tuple[str, str]
-    tau_c: tuple[float, float]
-    horizon: float
-    gains: tuple[str, str]
-    mu: str
-    iae: str
-    reasons: dict[str, str] = field(default_factory=dict)
-    controllers: tuple[str, str] | None = None  # where they do not follow from the rules
-
-    @property
-    def by_rule(self) -> Changes:
-        return {"structure": STRUCTURE, "control": tuned("f-sdsp", model=self.models, tau_c=self.tau_c)}
-
-    @property
-    def design(self) -> Changes:
-        if self.controllers is None:
-            return self.by_rule
-        return {
-            "structure": STRUCTURE,
-            "control": tuned("typed", model=self.models, controller=self.controllers),
-        }
-
-    @property
-    def scenario(self) -> Changes:
-        return unit_steps(self.horizon, 0, self.horizon / 2)
-
-    def against(self, changes: Changes) -> Changes:
-        return {**changes, "bench.pins": [pinned("As printed", self.design)]}
-
-
-OIL = PrintedDesign(
-    "heavy-oil",
-    ("2.3979*exp(-27*s)/(15.1333*s^1.1334+6.9815*s+1)", "3.3877*exp(-14*s)/(45.6092*s^0.9967+1)"),
-    (14, 20),
-    600,
-    ("0.0622, 4.166", "0.6732, 45.6092"),
-    "0.200",
-    "57.824",
-    {
-        "loop 1": "Controller (45) does not follow from model (43) by the paper's table 1. "
-        "The rule is shown for τc = 14, which its filter implies.",
-        "iae": "Not reproducible: the dead times and target lags alone give 27 + 14 + 2 × 14 + 20 = 89.",
-    },
-    ("0.0622*(1+1/(4.166*s)+5.7077*s^0.1334)/(7*s+1)", "0.6732/s^0.0033*(1+1/(45.6092*s^0.9967))"),
+from .chuong_designs import (
+    FILTERED,
+    GARRIDO,
+    OIL,
+    UNCERTAINTY,
+    VINANTE,
+    WOOD,
+    WOOD_FRACTIONAL,
+    WOOD_INTEGER,
+    PrintedDesign,
+    figures,
 )
-WOOD = PrintedDesign(
-    "wood-berry",
-    ("6.4911*exp(-s)/(7.1079*s^0.8714+1)", "-9.8693*exp(-3*s)/(3.3615*s^1.788+5.2645*s^0.8462+1)"),
-    (3.8, 2.2),
-    200,
-    ("0.2882, 7.1079", "−0.1212, 5.2645"),
-    "0.2291",
-    "9.221",
-    {
-        "mu": "The printed models and controllers give this value; the cause of the difference is not known.",
-        "iae": "Not reproducible: the dead times and target lags alone give 1 + 3 + 3.8 + 2 × 2.2 = 12.2.",
-    },
-)
-VINANTE = PrintedDesign(
-    "vinante-luyben",
-    ("-1.3629*exp(-s)/(6.6757*s^0.97+1)", "2.6679*exp(-0.3*s)/(8.8871*s^0.9683+1)"),
-    (1.9, 1.6),
-    80,
-    ("−2.5765, 6.6757", "2.082, 8.8871"),
-    "0.2974",
-    "3.749",
-    {"iae": "Not reproducible: the dead times and target lags alone give 1 + 0.3 + 1.9 + 1.6 = 4.8."},
-)
-
-
-def _figures(paper: PrintedDesign) -> Iterator[Published]:
-    rule, made = trial_of(paper.plant, paper.by_rule), trial_of(paper.plant, paper.design, paper.scenario)
-    for loop, printed in enumerate(paper.gains):
-        found = parameters(rule, loop, "Kc", "τI")
-        yield Published(f"Loop {loop + 1}: Kc, τI", printed, found, paper.reasons.get(f"loop {loop + 1}", ""))
-    assert made.design.nominal is not None
-    mu = largest_gain((made.design.nominal * WEIGHT)(1j * np.geomspace(*BAND, 2000))).max()
-    yield Published("Peak μ by equation (40)", paper.mu, float(mu), paper.reasons.get("mu", ""))
-    reason = "Equation (40) uses the reduced models, and so leaves out the error of the reduction."
-    yield Published("Peak of W T on the true loop", None, made.peaks.WT, reason)
-    yield Published("IAE", paper.iae, float(made.metrics.iae.sum()), paper.reasons["iae"])
+from .example import Example, Stop, asked, pinned, tuned
 
 
 def _example(paper: PrintedDesign, number: int, question: str, subject: str, *stops: Stop) -> Example:
     suggestions = (
-        "In step 3, halve τc in one loop. What happens to the IAE, and to μ in the Robustness tab?",
+        "In step 3, halve τc in one loop. What happens to the IAE, and to μΔ in the Robustness tab?",
         "Under True plant, lengthen the dead times by 20 %: a predictor depends on them.",
-        "Choose the best design as the method, and compare it with the printed one.",
+        "Open the Compare methods tab, and see how the methods rank for loads.",
     )
     source = f"{CHUONG} (2019), example {number}."
     settings = {**paper.design, **paper.scenario, **UNCERTAINTY}
-    figures = partial(_figures, paper)
-    return Example(paper.plant, question, subject, source, paper.plant, stops, suggestions, figures, settings)
+    table, picture = partial(figures, paper), (len(stops) - 1, "closed-loop", 0)
+    return Example(
+        paper.plant,
+        question,
+        subject,
+        source,
+        paper.plant,
+        stops,
+        suggestions,
+        table,
+        settings,
+        picture=picture,
+    )
 
 
 HEAVY_OIL = _example(
@@ -122,29 +49,50 @@ HEAVY_OIL = _example(
     Stop(
         "/decouple",
         "Decouple",
-        "The simplified decoupler is causal as it stands. Each loop then sees a sum of differently delayed "
-        "terms, which the paper reduces to one fractional lag.",
+        "The simplified decoupler needs no repair: it never has to act ahead of time. Each loop then sees a "
+        "sum of differently delayed terms, the upper left and lower right curves, which the paper reduces "
+        "to one fractional lag.",
         {"comparison.kinds": ("none", "simplified")},
+        control="Decoupler",
     ),
     Stop(
         "/simulate",
         "As printed",
-        "The printed models and controllers, typed in. Nothing moves for 27 min; the predictor keeps the "
-        "controller from overreacting while it waits.",
+        "The printed models and controllers, typed in. The first output does not move for 27 min. A Smith "
+        "predictor feeds back what the model says is on its way, so the controller does not overreact while "
+        "it waits.",
     ),
     Stop(
         "/simulate",
         "By the rule",
         "The printed controller of loop 1 does not follow from the paper's own rule. This is the one that "
-        "does, for τc = 14 min.",
+        "does, for τc = 14 min: the IAE is 90.5 against 89.6.",
         OIL.against(OIL.by_rule),
+        control="Closed-loop time constant τc",
     ),
     Stop(
         "/simulate",
         "Without predictors",
-        "Ordinary PID loops behind the same decoupler, tuned by IMC rules for the same speed. The "
-        "IAE is much the same, but the inputs work far harder: compare TV in the table under the plot.",
+        "The IAE is 90.4 against 89.6. But these PID loops, tuned by IMC rules behind the same decoupler, "
+        "kick the inputs at each step: their TV is 24 against 2.1.",
         OIL.against({"control": tuned("imc-pid", beta=[28, 20])}),
+        control="Filter time β",
+        ask=asked(
+            "Ordinary PID loops, with no predictor, are tuned for the same speed. What happens to the IAE?",
+            "It stays much the same",
+            "It doubles",
+            "The loop goes unstable",
+            answer=0,
+        ),
+    ),
+    Stop(
+        "/simulate",
+        "Garrido's design",
+        "The paper's rival, centralised inverted decoupling, has no predictor either. With a gain margin of "
+        "3 its IAE is 87.7 against 89.6, its TV is the same 2.1, and it overshoots by 5.6 %. At this "
+        "robustness a predictor gains nothing.",
+        OIL.against(GARRIDO),
+        control="Gain margin Am",
     ),
 )
 
@@ -156,28 +104,50 @@ WOOD_BERRY = _example(
     Stop(
         "/decouple",
         "Decouple",
-        "The plant is of integer order, but what each loop sees behind the simplified decoupler is no "
-        "simple lag.",
+        "The plant is of integer order, but what each loop sees behind the simplified decoupler, at the "
+        "upper left and lower right, is no simple lag. A Smith predictor needs a simple model of it.",
         {"comparison.kinds": ("none", "simplified")},
+        control="Decoupler",
     ),
     Stop(
         "/simulate",
         "As printed",
-        "The paper's reduced models and τc = 3.8 and 2.2 min. The Controller tab shows how well they fit, "
-        "and the Robustness tab the paper's μ beside the true loop's.",
+        "The paper's reduced models, with τc = 3.8 and 2.2 min, give an IAE of 13.05. The Controller tab "
+        "shows how well they fit, and the Robustness tab the paper's μΔ beside the true loop's.",
+        control="Closed-loop time constant τc",
     ),
     Stop(
         "/simulate",
         "Fitted here",
-        "The same forms and τc, with the models fitted here instead of the printed ones.",
-        WOOD.against({"control": tuned("f-sdsp", tau_c=WOOD.tau_c, form=["first", "second"])}),
+        "The same forms and τc, with the models fitted here, give 13.93. So the way of fitting alone moves "
+        "the IAE by 7 %, and only models that are fitted alike can show what the orders gain.",
+        WOOD.against(WOOD_FRACTIONAL),
+        control="Closed-loop time constant τc",
     ),
     Stop(
         "/simulate",
         "Integer models",
-        "The same again with the orders held at 1 and 2. The table under the plot shows how much, or how "
-        "little, the fractional orders gain.",
-        WOOD.against({"control": tuned("sdsp", tau_c=WOOD.tau_c, form=["first", "second"])}),
+        "With the orders held at 1 and 2 the IAE is 14.24 against 13.93: the fractional orders save 2 %. "
+        "They do more for robustness, with a peak of S of 1.65 against 1.95.",
+        {**WOOD_INTEGER, "bench.pins": [pinned("Fractional, fitted here", WOOD_FRACTIONAL)]},
+        control="Method",
+        ask=asked(
+            "The fractional models give an IAE of 13.93. How much do they save on models of orders 1 and 2 "
+            "that are fitted alike?",
+            "About 2 %",
+            "About 10 %",
+            "About 30 %",
+            answer=0,
+        ),
+    ),
+    Stop(
+        "/simulate",
+        "Filtered predictor",
+        "The paper's other rival, the filtered Smith predictor, here with our own tuning and no decoupler. "
+        "Each step disturbs the other output, and the IAE is 24.0. In return it is more robust: with the "
+        "gains and dead times 20 % off its peak of S is 2.07, against 2.58.",
+        WOOD.against(FILTERED),
+        control="Filter time Tf",
     ),
 )
 
@@ -189,30 +159,52 @@ VINANTE_LUYBEN = _example(
     Stop(
         "/decouple",
         "Drop it",
-        "D12 would need a time lead of 0.7 min. The paper leaves it out, so its decoupling is approximate.",
+        "To cancel the interaction, the decoupler's element D12 would have to act 0.7 min before it is told "
+        "to: a time lead. The paper leaves it out, so some interaction remains in the upper right plot.",
         {"comparison.kinds": ("none", "simplified")},
+        folds=("Repairs and form",),
+        control="A time lead",
     ),
     Stop(
         "/decouple",
         "Wait",
-        "Adding 0.7 min of dead time to loop 2 makes the decoupler causal and exact.",
+        "Adding 0.7 min of dead time to loop 2 makes the decoupler exact, at the price of a slower loop.",
         {"comparison.kinds": ("none", "simplified"), "structure.leads": "delay"},
+        folds=("Repairs and form",),
+        control="A time lead",
     ),
     Stop(
         "/simulate",
         "As printed",
-        "The printed design. The step in the second set-point, at 40 min, disturbs the first output.",
+        "The printed design drops the lead. The step in the second set-point, at 40 min, disturbs the first "
+        "output by 0.21.",
     ),
     Stop(
         "/simulate",
         "With the wait",
-        "The exact decoupler, with models fitted for it and the same τc. The disturbance is gone, and loop 2 "
-        "answers 0.7 min later.",
+        "The exact decoupler, with models fitted for it and the same τc. The disturbance is gone, but loop "
+        "2 answers 0.7 min later, and the IAE rises from 5.20 to 5.80.",
         VINANTE.against(
             {
                 "structure.leads": "delay",
                 "control": tuned("f-sdsp", tau_c=VINANTE.tau_c, form=["first", "first"]),
             }
         ),
+        control="Closed-loop time constant τc",
+        ask=asked(
+            "With the wait the first output is not disturbed. Is the total IAE then lower?",
+            "Lower",
+            "Higher",
+            answer=1,
+        ),
+    ),
+    Stop(
+        "/simulate",
+        "Garrido's design",
+        "The paper's rival also waits, behind an inverted decoupler, and has no predictor. Its IAE is 4.38, "
+        "below the printed design's 5.20, at the same robustness by the paper's measure: μΔ peaks at 0.411 "
+        "for both, as the Robustness tab shows.",
+        VINANTE.against(GARRIDO),
+        control="Gain margin Am",
     ),
 )

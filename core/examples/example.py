@@ -6,8 +6,8 @@ from typing import Any
 
 from ..evaluation import Evaluation, evaluate
 from ..models.catalogue import CATALOGUE
-from ..study import Plant, Study
-from ..study.guide import PagePath
+from ..study import Plant, Study, completed
+from ..study.guide import Look, PagePath, Prediction, Step, Targets
 from ..study.steps import settings_of
 
 Changes = Mapping[str, Any]  # dotted paths of the study -> values
@@ -33,17 +33,49 @@ class Published:
 
 @dataclass(frozen=True)
 class Stop:
-    """A step of the guide. Its `changes` are made to the example's own settings."""
+    """A step of the guide. Its `changes` are made to the example's own settings.
+
+    `tab`, `folds`, `control` and `sight` say where to look (`Look`). `goal` has fields of `Targets`.
+    """
 
     page: PagePath
     label: str
     text: str
     changes: Changes = field(default_factory=dict)
+    tab: str = ""
+    folds: tuple[str, ...] = ()
+    control: str = ""
+    sight: str = ""
+    ask: Prediction = field(default_factory=Prediction)
+    goal: Mapping[str, float] = field(default_factory=dict)
+
+    def step(self, study: Study) -> Step:
+        """As the guide stores it, with the settings of `study`."""
+        look = Look(
+            tabs=(self.tab,) * bool(self.tab), folds=self.folds, control=self.control, sight=self.sight
+        )
+        return Step(
+            page=self.page,
+            label=self.label,
+            text=self.text,
+            settings=settings_of(study),
+            look=look,
+            prediction=self.ask,
+            goal=Targets.read(self.goal),
+        )
+
+
+def asked(question: str, *choices: str, answer: int) -> Prediction:
+    """`answer` counts the choices from 0."""
+    return Prediction(question=question, choices="\n".join(choices), answer=answer)
 
 
 @dataclass(frozen=True)
 class Example:
-    """`plant` is a key of the catalogue, or a plant. `reference` heads the column of published figures."""
+    """`plant` is a key of the catalogue, or a plant. `reference` heads the column of published figures.
+
+    `picture` is the lesson's key plot: the index of its step, its name, and which subplot, counted from 0.
+    """
 
     key: str
     question: str
@@ -55,17 +87,20 @@ class Example:
     figures: Callable[[], Iterable[Published]]
     settings: Changes = field(default_factory=dict)
     reference: str = "Published"
+    picture: tuple[int, str, int] = (0, "step", 0)
 
     def study(self) -> Study:
         """An ordinary study, at its first step."""
         base = study_of(self.plant, self.settings)
         states = [base.changed(stop.changes) for stop in self.stops]
-        steps = [
-            {"page": stop.page, "label": stop.label, "text": stop.text, "settings": settings_of(state)}
-            for stop, state in zip(self.stops, states, strict=True)
-        ]
-        guide = {"steps": steps, "suggestions": "\n".join(self.suggestions), "source": self.source}
-        return states[0].changed({"title": self.question, "guide": guide | {"example": self.key}})
+        guide = {
+            "steps": [stop.step(state) for stop, state in zip(self.stops, states, strict=True)],
+            "suggestions": "\n".join(self.suggestions),
+            "source": self.source,
+            "example": self.key,
+            "role": "reader",
+        }
+        return completed(states[0].changed({"title": self.question, "guide": guide}))
 
 
 def study_of(plant: str | Plant, *changes: Changes) -> Study:
@@ -73,7 +108,7 @@ def study_of(plant: str | Plant, *changes: Changes) -> Study:
     return study.changed({path: value for change in changes for path, value in change.items()})
 
 
-def trial_of(plant: str, *changes: Changes) -> Evaluation:
+def trial_of(plant: str | Plant, *changes: Changes) -> Evaluation:
     """The closed loop exactly as the simulation page makes it."""
     study = study_of(plant, *changes)
     return evaluate(study.plant.model, study.structure, study.control, study.scenario)
@@ -98,6 +133,17 @@ def tuned(method: str, **knobs: Iterable[float | str]) -> dict[str, Any]:
         for loop, value in enumerate(values)
     ]
     return {"method": method, "settings": settings}
+
+
+def optimised(**knobs: float | str) -> dict[str, Any]:
+    """The control section for the optimised PID, whose knobs all loops share."""
+    settings = [{"method": "optimised", "key": key, "value": value} for key, value in knobs.items()]
+    return {"method": "optimised", "settings": settings}
+
+
+def unit_load(horizon: float) -> Changes:
+    """A unit step in the load on the first input, and no change of set-point."""
+    return {"scenario.horizon": horizon, "scenario.changes": [{"signal": "load"}]}
 
 
 def unit_steps(horizon: float, *times: float) -> Changes:

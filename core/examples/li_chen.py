@@ -1,104 +1,18 @@
 """Li and Chen's three examples of decoupling."""
 
-from collections.abc import Iterator
-
-import numpy as np
-
-from ..decoupling import Decoupler, Kind
-from ..interaction import steady_rga, transmission_zeros
-from ..models import parse
 from ..models.catalogue import LI_CHEN
-from ..stability import Stability, loop_stability
-from .example import Changes, Example, Published, Stop, pinned, study_of, trial_of, tuned, unit_steps
-
-HALF_ORDER = "half-order-wood-berry"
-DIAGONAL = {"pairing": (0, 1), "reconfigure": False}  # as the paper has it
-DYNAMIC: tuple[Kind, ...] = ("simplified", "ideal", "inverted")
-
-
-def _decoupler(plant: str, kind: Kind) -> Decoupler:
-    study = study_of(plant, {"structure": DIAGONAL})
-    return study.structure.design(study.plant.model, kind)
-
-
-def _word(verdict: Stability) -> str:
-    return {True: "stable", False: "unstable", None: "cannot tell"}[verdict.stable]
-
-
-def _state(decoupler: Decoupler) -> str:
-    repaired = "repaired" if decoupler.repairs else "proper as it stands"
-    return f"{repaired}, {'exact' if decoupler.exact else 'approximate'}, {_word(decoupler.stability)}"
-
-
-def _thermo_electric() -> Iterator[Published]:
-    for kind in DYNAMIC:
-        yield Published(f"The {kind} decoupler", "valid", _state(_decoupler("thermo-electric", kind)))
-    inner = _decoupler("thermo-electric", "inverted").blocks.gain()
-    yield Published(
-        "Steady gains of the inverted D12, D21", "negative (figure 6)", (inner[0, 1], inner[1, 0])
-    )
-    yield Published("Relative gain λ11", None, steady_rga(study_of("thermo-electric").plant.model)[0, 0])
-
-
-def _half_order() -> Iterator[Published]:
-    simplified, zeros = (
-        _decoupler(HALF_ORDER, "simplified"),
-        transmission_zeros(study_of(HALF_ORDER).plant.model),
-    )
-    delays = tuple(simplified.blocks[k, k].delay for k in (0, 1))
-    yield Published("Dead time added to D11, D22", "6, 2 (equation 19)", delays)
-    yield Published("The simplified decoupler", "no interaction left", _state(simplified))
-    yield Published(
-        "The inverted decoupler",
-        "some early interaction",
-        _state(_decoupler(HALF_ORDER, "inverted")),
-        "No added dead time makes it causal with this pairing, so its time leads are dropped.",
-    )
-    yield Published(
-        "The ideal decoupler",
-        None,
-        _word(_decoupler(HALF_ORDER, "ideal").stability),
-        "The plant's right-half-plane zeros become its poles.",
-    )
-    yield Published("The slowest right-half-plane zero", None, zeros.zeros[0].point.real)
-
-
-GAINS = (0.1, -0.05)
-SINUSOID: Changes = {
-    "scenario.horizon": 30,
-    "scenario.changes": [
-        {"channel": 0},
-        {"channel": 1, "shape": "sine", "size": 0.5, "span": 2 * np.pi / 10},
-    ],
-}
-
-
-def _proportional(kind: Kind, gains: tuple[float, float]) -> Changes:
-    control = tuned("typed", controller=[f"{gain:g}" for gain in gains])
-    return {"structure": DIAGONAL | {"decoupler": kind}, "control": control}
-
-
-def _sinusoid() -> Iterator[Published]:
-    model = study_of(HALF_ORDER).plant.model
-    yield Published(
-        "Unit feedback round P22",
-        "bounded (figure 9)",
-        _word(loop_stability(model.select([1], [1]), parse("1"))),
-        "The gain of P22 is −19.4, so the feedback is positive.",
-    )
-    trials = {
-        kind: trial_of(HALF_ORDER, SINUSOID, _proportional(kind, GAINS)) for kind in ("none", "inverted")
-    }
-    gains = " and ".join(f"{gain:g}".replace("-", "−") for gain in GAINS)
-    yield Published(f"Gains of {gains}, inverted decoupler", None, _word(trials["inverted"].loop.stability))
-    for kind, label, printed in (
-        ("none", "without a decoupler", "a bias"),
-        ("inverted", "decoupled", "removed"),
-    ):
-        loop = trials[kind].loop
-        bias = (loop.gain @ loop.difference.inverse()).gain()[1, 0]
-        yield Published(f"Steady offset of y2, {label}", printed, round(bias, 9) + 0.0)
-
+from .example import Example, Stop, asked, pinned, tuned, unit_steps
+from .li_chen_designs import (
+    DIAGONAL,
+    DYNAMIC,
+    GAINS,
+    HALF_ORDER,
+    SINUSOID,
+    half_order_figures,
+    proportional,
+    sinusoid_figures,
+    thermo_electric_figures,
+)
 
 THERMO_ELECTRIC = Example(
     "thermo-electric",
@@ -112,30 +26,38 @@ THERMO_ELECTRIC = Example(
             "The plant",
             "Each input moves both outputs. In each row the cross term has the higher order, so it falls off "
             "faster: that is the condition for a proper decoupler.",
+            sight="step",
         ),
         Stop(
             "/decouple",
             "Decouple",
-            "The paper's figure 5, with simulated noise at 30 dB. All three decouplers flatten the "
-            "off-diagonal responses; the simplified one also changes what each loop sees.",
+            "The paper's figure 5, with simulated noise at 30 dB. A decoupler moves both inputs so that one "
+            "output stays still. All three flatten the upper right and lower left responses; the simplified "
+            "one also changes what each loop sees.",
             {"comparison.snr": 30, "comparison.kinds": ("none", *DYNAMIC)},
+            control="Compare",
         ),
         Stop(
             "/decouple",
             "The price",
-            "Open the Decoupler signals tab for figure 6. The corrections are negative, which a heater that "
-            "is off cannot deliver: the operating point has to leave room.",
+            "The paper's figure 6: what the decoupler adds to the other input. The corrections are "
+            "negative, which a heater that is off cannot deliver: the operating point has to leave room.",
             {
                 "comparison.kinds": ("inverted",),
                 "comparison.signals": "elements",
                 "scenario.actuators": [{"low": 0}] * 2,
             },
+            tab="Decoupler signals",
+            folds=("Actuator range",),
+            control="Start of u1",
         ),
         Stop(
             "/simulate",
             "Close the loop",
-            "Behind the inverted decoupler, a step in one set-point leaves the other output alone. "
-            "Set the decoupler to None to see the difference.",
+            "A PI in each loop. Behind the inverted decoupler, a step in one set-point leaves the other "
+            "output alone. Set the decoupler to None to see the difference.",
+            {"control": tuned("pid", kp=[2, 2], ti=[1, 1], td=[0, 0], b=[1, 1])},
+            control="Decoupler",
         ),
     ),
     (
@@ -143,8 +65,9 @@ THERMO_ELECTRIC = Example(
         "On the Decouple page, add model error. Which decoupler degrades first?",
         "On the Simulate page, set a low limit of 0 on both inputs.",
     ),
-    _thermo_electric,
+    thermo_electric_figures,
     {"structure": DIAGONAL | {"decoupler": "inverted"}, **unit_steps(20, 0, 10)},
+    picture=(2, "decoupler-signals", 1),
 )
 
 HALF_ORDER_WOOD_BERRY = Example(
@@ -159,26 +82,39 @@ HALF_ORDER_WOOD_BERRY = Example(
             "The plant",
             "The cross terms act after 1 min, and the paired ones only after 3 and 7 min. "
             "To cancel them, a decoupler would have to act before it is told to.",
+            sight="step",
         ),
         Stop(
             "/decouple",
             "Two repairs",
-            "The paper's figure 7. The simplified decoupler waits 6 and 2 min and is exact. The inverted one "
-            "drops its time leads, and lets the early interaction through.",
+            "The paper's figure 7. The simplified decoupler waits 6 and 2 min and is exact. The inverted "
+            "one drops its time leads, and lets the early interaction through. Waiting slows the loops so "
+            "much that the page recommends no decoupler at all.",
             {"comparison.kinds": ("none", "simplified", "inverted"), "comparison.horizon": 100},
+            control="Compare",
         ),
         Stop(
             "/interaction",
             "The zeros",
-            "Open the Zeros tab. The determinant has an endless chain of right-half-plane zeros, "
-            "the slowest at 0.083 rad/min.",
+            "The plant has an endless chain of zeros in the right half-plane, the slowest at 0.083 rad/min. "
+            "No controller can make the loops much faster than that.",
+            tab="Zeros",
         ),
         Stop(
             "/decouple",
             "The ideal one",
-            "The ideal decoupler inverts the plant, so those zeros become its poles. Its outputs look "
-            "perfect, but the Decoupler signals tab shows the inputs that this takes.",
+            "The ideal decoupler inverts the plant, so those zeros become its poles. It is exact on paper, "
+            "but the inputs that it takes grow without bound.",
             {"structure.decoupler": "ideal", "comparison.kinds": ("none", "ideal")},
+            tab="Decoupler signals",
+            control="Decoupler",
+            ask=asked(
+                "The ideal decoupler inverts the plant, with those zeros. What do its inputs to the plant "
+                "do after a step?",
+                "They settle",
+                "They grow without bound",
+                answer=1,
+            ),
         ),
     ),
     (
@@ -186,8 +122,9 @@ HALF_ORDER_WOOD_BERRY = Example(
         "Choose the crossed pairing. The decouplers become causal: what does the relative gain say against "
         "it?",
     ),
-    _half_order,
+    half_order_figures,
     {"structure": DIAGONAL | {"decoupler": "simplified"}},
+    picture=(1, "decoupled-steps", 1),
 )
 
 SINUSOIDAL = Example(
@@ -203,30 +140,34 @@ SINUSOIDAL = Example(
             "The paper's relative gains, from magnitudes alone, with the integer-order plant overlaid. "
             "In this form the pairing never changes.",
             {"interaction.magnitude_only": True, "interaction.integer_order": True},
+            control="From magnitudes only",
         ),
         Stop(
             "/interaction",
             "With phase",
-            "The relative gain proper keeps signs and phase. The dead times now swing it round, "
-            "which magnitudes alone cannot show; λ11 still stays the larger.",
+            "The relative gain proper keeps signs and phase. The dead times now swing it round, which "
+            "magnitudes alone cannot show. The diagonal's relative gain λ11 still stays the larger.",
+            control="From magnitudes only",
         ),
         Stop(
             "/simulate",
             "As printed",
             "A unit step in one set-point and 0.5 sin(10 t) in the other, under the paper's unit feedback. "
             "It is unstable: loop 2 has the wrong sign, and a gain of 1 is too high for these dead times.",
-            _proportional("inverted", (1, 1)),
+            proportional("inverted", (1, 1)),
         ),
         Stop(
             "/simulate",
             "Made stable",
             "Loop 2 now has the right sign, and both have a stable gain. Without a decoupler the step "
-            "leaves a lasting offset in the second output; the inverted decoupler removes it, though not "
-            "the early part or the ripple.",
+            "leaves a lasting offset in the bottom composition; the inverted decoupler removes it, though "
+            "not the early part or the ripple. With no integral action, neither output reaches its "
+            "set-point.",
             {
-                **_proportional("inverted", GAINS),
-                "bench.pins": [pinned("No decoupler", _proportional("none", GAINS))],
+                **proportional("inverted", GAINS),
+                "bench.pins": [pinned("No decoupler", proportional("none", GAINS))],
             },
+            control="Decoupler",
         ),
     ),
     (
@@ -234,6 +175,7 @@ SINUSOIDAL = Example(
         "Choose the simplified decoupler. Does the ripple in the first output go?",
         "How far can the gain of loop 2 be raised?",
     ),
-    _sinusoid,
+    sinusoid_figures,
     {"structure": DIAGONAL, **SINUSOID},
+    picture=(1, "rga", 0),
 )

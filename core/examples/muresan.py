@@ -1,95 +1,29 @@
 """Muresan, Dulf, Copot, De Keyser and Ionescu's quadruple tank."""
 
-from collections.abc import Iterator
-
-import numpy as np
-
-from ..interaction import steady_rga, transmission_zeros
-from ..models.catalogue import CATALOGUE, MURESAN
+from ..models.catalogue import MURESAN
 from .example import (
-    Changes,
     Example,
-    Published,
     Stop,
-    parameters,
+    asked,
     pinned,
-    study_of,
-    trial_of,
-    tuned,
-    unit_steps,
 )
-
-PLANT = "quadruple-tank"
-STEP = unit_steps(600, 0)
-INVERSE_GAIN = {"decoupler": "static", "unit_diagonal": False}
-DECENTRALISED: Changes = {"control": tuned("fopi", crossover=[0.03, 0.03], margin=[70, 70])}
-DECOUPLED: Changes = {
-    "structure": INVERSE_GAIN,
-    "control": tuned("fopi", crossover=[0.02, 0.02], margin=[70, 70]),
-}
-PRINTED: dict[str, Changes] = {
-    "Decentralised": {
-        "control": tuned("typed", controller=["0.3*(1+0.024/s^1.16)", "0.29*(1+0.025/s^1.16)"])
-    },
-    "Decoupled": {
-        "structure": INVERSE_GAIN,
-        "control": tuned("typed", controller=["0.53*(1+0.022/s^1.16)", "0.6*(1+0.018/s^1.17)"]),
-    },
-}
-WRONG: Changes = {"scenario.true_plant": CATALOGUE["quadruple-tank-perturbed"].text}
-GRAPH = "The paper read these off a graph."
-
-
-def _overshoots(*changes: Changes) -> tuple[float, ...]:
-    runs = [trial_of(PLANT, STEP, design, *changes).run for design in PRINTED.values()]
-    return tuple(100 * (float(run.y[:, 0].max()) - 1) for run in runs)
-
-
-def _interactions(*changes: Changes) -> tuple[float, ...]:
-    runs = [trial_of(PLANT, STEP, design, *changes).run for design in PRINTED.values()]
-    return tuple(float(np.abs(run.y[:, 1]).max()) for run in runs)
-
-
-def _nominal() -> Iterator[Published]:
-    model = study_of(PLANT).plant.model
-    yield Published("Relative gain λ11", "−0.49", steady_rga(model)[0, 0])
-    yield Published("Right-half-plane zero", "0.07", transmission_zeros(model).zeros[0].point.real)
-    yield Published(
-        "Inverse gain, by rows", "−0.3, 0.58, 0.6, −0.38", tuple(np.linalg.inv(model.gain()).ravel())
-    )
-    for name, design, printed in (
-        ("Decentralised", DECENTRALISED, ("0.30, 0.024, 1.16", "0.29, 0.025, 1.16")),
-        ("Decoupled", DECOUPLED, ("0.53, 0.022, 1.16", "0.60, 0.018, 1.17")),
-    ):
-        for loop, text in enumerate(printed):
-            found = parameters(trial_of(PLANT, design), loop, "kp", "ki", "μ")
-            yield Published(f"{name} loop {loop + 1}: kp, ki, μ", text, found, GRAPH)
-    yield Published(
-        "Overshoot of the printed controllers in %: decentralised, decoupled",
-        "none",
-        _overshoots(),
-        "An integral of order above 1 always overshoots on a stable plant; the paper's claim is not "
-        "reproduced.",
-    )
-    yield Published("Their peak interaction", "less when decoupled", _interactions())
-
-
-def _perturbed() -> Iterator[Published]:
-    stable = [trial_of(PLANT, STEP, design, WRONG).loop.stability.stable for design in PRINTED.values()]
-    yield Published("Printed controllers on plant (15)", "stable", "stable" if all(stable) else "not stable")
-    reason = "The printed controllers overshoot on the nominal plant too."
-    yield Published("Overshoot in %: decentralised, decoupled", "none", _overshoots(WRONG), reason)
-    yield Published("Their peak interaction", "less when decoupled", _interactions(WRONG))
-    yield Published(
-        "Disturbance indices of table 1",
-        "9.37 to 43.72",
-        "not computed",
-        "The paper gives neither the disturbance nor its IMC design.",
-    )
-
-
-_IMC: Changes = {"control": {"method": "imc"}}
-_PINS: Changes = {"bench.pins": [pinned("Decentralised", PRINTED["Decentralised"])]}
+from .muresan_designs import (
+    BOTH,
+    DECENTRALISED,
+    DECOUPLED,
+    FOR_LOADS,
+    IMC,
+    INVERSE_GAIN,
+    LOAD,
+    PINS,
+    PLANT,
+    PRINTED,
+    STEP,
+    WRONG,
+    load_figures,
+    nominal_figures,
+    perturbed_figures,
+)
 
 QUADRUPLE_TANK = Example(
     PLANT,
@@ -101,29 +35,38 @@ QUADRUPLE_TANK = Example(
         Stop(
             "/interaction",
             "Pair",
-            "The diagonal relative gain is negative, so the loops must be crossed. The Zeros tab shows the "
-            "right-half-plane zero at 0.073 rad/s, which limits the speed of any controller.",
+            "Each pump fills one lower tank directly, and the other through an upper tank. The diagonal "
+            "relative gain λ11 is −0.49 at steady state, and a negative one must not be paired: so the "
+            "loops are crossed. The Zeros tab shows a right-half-plane zero at 0.073 rad/s, which limits "
+            "the speed of any controller.",
+            tab="Steady state",
+            control="Pairing",
         ),
         Stop(
             "/decouple",
             "Decouple",
             "An exact inverse would cancel that zero, so the ideal and inverted decouplers are unstable. "
-            "The paper uses the inverse of the steady-state gain.",
+            "The paper uses the inverse of the steady-state gain, which removes the interaction only in the "
+            "end. The page advises against it, as its advice counts loads too: the next lesson shows why.",
             {"structure": INVERSE_GAIN, "comparison.kinds": ("none", "static")},
+            control="Decoupler",
         ),
         Stop(
             "/simulate",
             "Two loops",
             "A fractional PI in each loop, from a crossover of 0.03 rad/s, a phase margin of 70° and a flat "
-            "phase. The Controller tab has the settings, and the Margins tab the Bode plot.",
+            "phase. A step in the first level overshoots by 7 %, and moves the second by 0.30 cm. The "
+            "Controller tab has the settings.",
             DECENTRALISED,
+            control="Crossover",
         ),
         Stop(
             "/simulate",
             "With the decoupler",
-            "The same rule at 0.02 rad/s behind the static decoupler. The second level is disturbed about "
-            "half as much.",
+            "The same rule at 0.02 rad/s behind the static decoupler. The second level now moves by 0.16 "
+            "cm, about half as much.",
             {**DECOUPLED, "bench.pins": [pinned("Decentralised", DECENTRALISED)]},
+            control="Decoupler",
         ),
     ),
     (
@@ -131,8 +74,9 @@ QUADRUPLE_TANK = Example(
         "Choose the diagonal pairing with no decoupler, and try to make it stable.",
         "Choose multivariable IMC, and look for the inverse response.",
     ),
-    _nominal,
+    nominal_figures,
     STEP,
+    picture=(3, "closed-loop", 1),
 )
 
 MODEL_ERROR = Example(
@@ -151,30 +95,104 @@ MODEL_ERROR = Example(
         Stop(
             "/simulate",
             "30 % off",
-            "Under True plant, a second model now has gains and time constants up by 30 %, while the "
-            "design stays. The responses are quicker and the overshoot changes little: that is what the "
-            "flat phase is for.",
+            "The true plant now has gains about 30 % higher, and longer lags, while the design stays. The "
+            "responses are quicker, and the overshoot only goes from 7.5 to 6.3 %: that is what the flat "
+            "phase is for.",
             WRONG,
+            folds=("True plant",),
+            control="Or a second model",
+            ask=asked(
+                "The gains of the real tanks turn out 30 % higher than the model's. What happens to the "
+                "overshoot of 7.5 %?",
+                "It changes little",
+                "It doubles",
+                "The loop goes unstable",
+                answer=0,
+            ),
         ),
         Stop(
             "/simulate",
             "Against IMC",
             "Multivariable IMC, which inverts the model, on the same wrong plant. It is the textbook "
-            "design, as the paper does not give its own. Compare the three in the Robustness tab.",
+            "design, as the paper does not give its own. It is faster, but its peak of S is 2.16, against "
+            "1.41 and 1.86 for the two printed designs.",
             {
                 **WRONG,
-                **_IMC,
+                **IMC,
                 "structure": {},
-                "bench.pins": [pinned(label, design) for label, design in PRINTED.items()],
+                **BOTH,
             },
+            control="Closed-loop time constant τc",
         ),
     ),
     (
         "Under True plant, add 50 % more error in the gains. Which design loses the most robustness?",
         "Set the gains to +20 % and switch on Cross elements the opposite way. "
         "Does the peak sensitivity rise or fall?",
-        "In step 3, shorten τc, and watch the peak of μ.",
+        "In step 3, shorten τc, and watch the peak of S.",
     ),
-    _perturbed,
-    {**STEP, **PRINTED["Decoupled"], **_PINS},
+    perturbed_figures,
+    {**STEP, **PRINTED["Decoupled"], **PINS},
+    picture=(2, "closed-loop", 0),
+)
+
+TANK_LOADS = Example(
+    "tank-loads",
+    "Is the best design for set-points the best for loads?",
+    "The quadruple tank when a pump is upset. Muresan and others.",
+    f"{MURESAN}, figures 6 to 9 and table 1.",
+    PLANT,
+    (
+        Stop(
+            "/simulate",
+            "A load",
+            "The set-points stay where they are, and pump 1 suddenly acts as if it had 1 V more: a load. "
+            "Under the paper's two fractional PI loops the second level rises by 1.0 cm before it is "
+            "brought back, and the IAE is 144.",
+            PRINTED["Decentralised"],
+            folds=("Set-points and loads",),
+            control="Size",
+        ),
+        Stop(
+            "/simulate",
+            "Decoupled",
+            "The IAE rises from 144 to 226. A load at one pump raises both levels together, and that is the "
+            "direction in which the decoupled controller has the lower gain.",
+            {**PRINTED["Decoupled"], **PINS},
+            ask=asked(
+                "The paper's decoupled design halved the interaction after a set-point step. How does it do "
+                "against this load?",
+                "Better",
+                "The same",
+                "Worse",
+                answer=2,
+            ),
+        ),
+        Stop(
+            "/simulate",
+            "IMC",
+            "Multivariable IMC is faster for set-points, yet its IAE here is 143, no better than the two "
+            "plain loops, and the second level rises by 1.6 cm. It cancels the plant's lags, so the load "
+            "runs through them unopposed at first.",
+            {**IMC, **BOTH},
+            control="Closed-loop time constant τc",
+        ),
+        Stop(
+            "/simulate",
+            "Tuned for loads",
+            "Two ordinary PI loops, optimised for loads, have an IAE of 35, at a higher peak of S of 1.73. "
+            "Give some of that back: move Robustness until the goal is met.",
+            {**FOR_LOADS, **BOTH},
+            control="Robustness",
+            goal={"iae": 65, "peak_S": 1.5},
+        ),
+    ),
+    (
+        "In step 4, choose Fractional PI as the controller. Does the order gain anything?",
+        "Put the load on pump 2 instead.",
+        "Open the Compare methods tab, and see how the two IAEs rank the methods.",
+    ),
+    load_figures,
+    LOAD,
+    picture=(3, "closed-loop", 1),
 )

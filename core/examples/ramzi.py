@@ -59,41 +59,56 @@ AEROTHERMIC = Example(
         Stop(
             "/identify",
             "Identify",
-            "A simulated PRBS test on both inputs at once. SRIVC fits the first half, and the second half "
+            "A heater and a fan act on the temperature and the flow of air in a duct. Here both are "
+            "switched at once in a simulated PRBS test. SRIVC fits the first half, and the second half "
             "checks it. The heater has no effect on the air flow, and that element comes out as zero.",
             {
                 "identification.test": {"signal": "prbs", "noise": NOISE},
                 "identification.method": "srivc",
                 "identification.fitting.validation": 50,
             },
+            control="Method",
         ),
         Stop(
             "/interaction",
             "Interaction",
-            "The relative gain is 1, although the fan does cool the air: it cannot see one-way interaction. "
-            "In the Singular values tab, a condition number of 1.8 is far below the limit of 50.",
+            "The relative gain is 1, although the fan does cool the air: it cannot see interaction that "
+            "runs one way only. The two curves are the plant's largest and smallest gain. At steady state "
+            "their ratio, the condition number, is 1.8, so decoupling is easy.",
+            tab="Singular values",
         ),
         Stop(
             "/decouple",
             "Decouple",
-            "Both temperature paths have the same dead time and nearly the same lag, so one number, "
-            "D12 = 0.585, does almost as well as a dynamic decoupler.",
+            "Both paths to the temperature have the same dead time and nearly the same lag. So one number, "
+            "D12 = 0.585 of heater for each unit of fan, does almost as well as a dynamic decoupler: see "
+            "the upper right plot. For the IAE it gains only 6 %, too little for the page to recommend it.",
             {"comparison.kinds": ("none", "static", "simplified")},
+            control="Compare",
         ),
         Stop(
             "/simulate",
             "Tune",
             "The paper's IMC settings. When the air flow steps at 200 s, the temperature dips without the "
-            "decoupler, and hardly moves with it. The flow loop is tuned hard: that is what makes the "
-            "design fragile.",
+            "decoupler, and hardly moves with it.",
             {"bench.pins": [pinned("No decoupler", {"control": CONTROL})]},
+            control="Decoupler",
+        ),
+        Stop(
+            "/simulate",
+            "Calm it",
+            "The paper tunes the flow loop hard: it overshoots by 35 %, and the peak of S is 2.74. A longer "
+            "filter time β makes a loop slower and calmer. Raise that of the air flow to meet the goal.",
+            control="Loop 2: Air flow: Filter time β",
+            goal={"overshoot": 10, "peak_S": 1.7, "iae": 30},
         ),
     ),
     (
-        "Raise β of loop 2 until the design is no longer fragile.",
+        "In step 4, set the decoupler to Simplified. Is the dynamic one worth building?",
         "Raise the noise of the simulated test. Which parameter goes first?",
         "On the Export page, write the controller for the rig's sample time of 1 s.",
     ),
     _figures,
     {**DECOUPLED, **unit_steps(400, 0, 200)},
+    picture=(3, "closed-loop", 0),
 )

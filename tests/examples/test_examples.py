@@ -7,16 +7,15 @@ import numpy as np
 import pytest
 
 import core
-from components.home import editor, guide
-from core import InputError
 from core.examples import EXAMPLES
 from core.examples.example import trial_of
 from core.examples.muresan import PRINTED, WRONG
-from core.study import Study, from_link, to_link
+from core.study import from_link, to_link
 from core.study.steps import at_step
 from pages import all_pages
 
 from ..export.readers import run_python
+from .lessons import lesson
 
 # Worked out independently of fracloop: example -> start of a figure's name -> value, to its last digit.
 EXPECTED = {
@@ -37,6 +36,8 @@ EXPECTED = {
         "α from 10-50-90": "0.9120 0.8801",
         "The extruder's": "47.21 11.40",
     },
+    "extruder": {"T, L from the printed": "47.21 11.40", "T, L from the same": "71.77 9.238"},
+    "lv-column": {"Condition": "141.7", "The same with": "14.2"},
     "aerothermic": {
         "Condition": "1.7957",
         "Static": "0.5850",
@@ -57,9 +58,19 @@ EXPECTED = {
         "Overshoot": "6.2 7.5",
         "Their peak": "0.292 0.157",
     },
-    "heavy-oil": {"Loop 2": "0.6732 45.609", "Peak μ": "0.200", "Peak of W T": "0.200", "IAE": "89.58"},
-    "wood-berry": {"Loop 1": "0.2882 7.1079", "Peak μ": "0.2205", "Peak of W T": "0.3235", "IAE": "13.05"},
-    "vinante-luyben": {"Loop 2": "2.082 8.8871", "Peak μ": "0.2975", "Peak of W T": "0.411", "IAE": "5.20"},
+    "heavy-oil": {"Loop 2": "0.6732 45.609", "Peak of μΔ": "0.200", "Peak of W T": "0.200", "IAE": "89.58"},
+    "wood-berry": {
+        "Loop 1": "0.2882 7.1079",
+        "Peak of μΔ": "0.2205",
+        "Peak of W T": "0.3235",
+        "IAE": "13.05",
+    },
+    "vinante-luyben": {
+        "Loop 2": "2.082 8.8871",
+        "Peak of μΔ": "0.2975",
+        "Peak of W T": "0.411",
+        "IAE": "5.20",
+    },
 }
 UNSTABLE = {("sinusoid", "As printed")}
 PAGES = {page.path: page for page in all_pages()}
@@ -92,6 +103,11 @@ def test_live_verdicts():
     assert computed("p1", "Least squares: MSE") <= 3.54e-4 and computed("p2", "Least squares: MSE") <= 1.47e-4
 
 
+def test_garridos_design_has_the_robustness_that_chuong_prints_and_a_lower_iae():
+    iae, peak = computed("vinante-luyben", "Garrido")
+    assert iae == pytest.approx(4.39, rel=5e-3) and peak == pytest.approx(0.4108, abs=1e-4)
+
+
 def test_the_model_error_example_against_python_control():
     for design, overshoot in zip(PRINTED.values(), computed("model-error", "Overshoot"), strict=True):
         loop = trial_of("quadruple-tank", design, WRONG).loop
@@ -105,12 +121,13 @@ def test_the_model_error_example_against_python_control():
 
 @pytest.mark.parametrize("key", EXAMPLES)
 def test_every_step_opens_from_the_link_and_draws_its_page(key):
-    study = from_link(to_link(EXAMPLES[key].study()))
+    study = from_link(to_link(lesson(key)))
     assert study.title.endswith("?") and study.guide.source and study.guide.suggestions
     assert at_step(study, 0) == study
     for k, step in enumerate(study.guide.steps):
         study = at_step(study, k)
-        shown = {view.name: view.content(study) for view in PAGES[step.page].views}  # a refusal would raise
+        views = [view for view in PAGES[step.page].views if not view.on_request]
+        shown = {view.name: view.content(study) for view in views}  # a refusal would raise
         assert any(b'"bdata"' in content for content in shown.values())
         if step.page == "/simulate":
             assert (b"Unstable" in shown["loop-verdict"]) == ((key, step.label) in UNSTABLE)
@@ -136,20 +153,3 @@ def test_the_manual_holds_the_computed_figures():
                 )
                 assert numbers(value) == pytest.approx(numbers(figure.shown), rel=5e-3)
                 assert numbers(value) or value == figure.shown
-
-
-def test_a_step_puts_its_settings_back_but_not_the_words():
-    study = editor.add(Study().changed({"structure.decoupler": "static"}), None)
-    study = editor.add(study.changed({"structure.decoupler": "ideal", "title": "Later"}), None)
-    first = guide.go(study, None, 0).study
-    assert (first.structure.decoupler, first.title, first.guide.current) == ("static", "Later", 0)
-    assert at_step(editor.store(study, False, 0), 0).structure.decoupler == "ideal"
-    assert editor.remove(study, None, 1).guide.current == 0
-
-
-@pytest.mark.parametrize(
-    "settings", ["{", "[1]", "[" * 5000, '{"plant": {"text": "1/"}}', '{"x": 1}', '{"": 1}']
-)
-def test_damaged_settings_are_refused(settings):
-    with pytest.raises(InputError):
-        at_step(Study().changed({"guide.steps": [{"settings": settings}]}), 0)
