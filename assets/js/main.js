@@ -3,6 +3,7 @@
 import { commands } from "./commands.js";
 import * as controls from "./controls.js";
 import { $, config, copy, pickFile } from "./dom.js";
+import "./guide.js";
 import * as history from "./history.js";
 import * as math from "./math.js";
 import { toast } from "./messages.js";
