@@ -1,7 +1,8 @@
 """Sets fracloop up in .venv, and runs or tests it. Needs nothing but Python 3.11 or later.
 
 python run.py [--host H] [--port P] [--open]   serve the dashboard
-python run.py test [pytest options]            run the tests, in a browser too
+python run.py test [pytest options]            run the tests on every core, in a browser too
+python run.py test --quick                     a sample of them, in about a minute
 python run.py setup                            only install what the tests need
 """
 
@@ -15,6 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+IN_PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal")  # each may start a browser
 
 
 def run(*arguments: str) -> int:
@@ -58,8 +60,9 @@ def main(arguments: list) -> int:
         install("requirements.txt")
         return run("app.py", *arguments)
     install("requirements.txt", "requirements-dev.txt")
-    find_browser()
-    return run("-m", "pytest", *arguments[1:]) if arguments[0] == "test" else 0
+    if "--quick" not in arguments:
+        find_browser()
+    return run("-m", "pytest", *IN_PARALLEL, *arguments[1:]) if arguments[0] == "test" else 0
 
 
 if __name__ == "__main__":

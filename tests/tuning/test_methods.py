@@ -7,7 +7,6 @@ from core import InputError, closed_loop, parse
 from core.decoupling import KINDS
 from core.methods import METHODS
 from core.models import TransferMatrix, at_zero, lag, relative_order
-from core.models.catalogue import CATALOGUE
 from core.stability import loop_stability
 from core.study import Study, from_link, to_link
 from core.study.control import Control
@@ -17,9 +16,25 @@ from core.study.structure import Structure
 from .cases import THREE_BY_THREE, TWO_HEATERS, WIDE, control, dense_peaks, designed, plant, random_plant
 
 RULES = [key for key in METHODS if key != "best"]
-TANKS = ("quadruple-tank", "quadruple-tank-perturbed")
-# Some methods refuse the first two, and the units of the third make its unscaled peak of S meaningless.
-USUAL = [key for key in CATALOGUE if key not in ("lv-column", "level", "ogunnaike-ray")]
+AS_THEY_ARE = ("amigo", "ziegler-nichols", "blt")  # nothing slows them to suit the plant; see test_rules.py
+# Of the papers' plants, those that a method does not suit, and the words with which it says so.
+UNSUITED = {
+    "inverted-imc": {"quadruple-tank": "Use multivariable IMC"},
+    "garrido": {"quadruple-tank": "Use multivariable IMC"}
+    | dict.fromkeys(["thermo-electric", "p1"], "no dead time"),
+    "filtered-smith": dict.fromkeys(["quadruple-tank", "thermo-electric", "p1"], "no dead time"),
+}
+PAPERS = [
+    "wood-berry-0.9",
+    "thermo-electric",
+    "half-order-wood-berry",
+    "aerothermic",
+    "p1",
+    "extruder",
+    "quadruple-tank",
+    "heavy-oil",
+    "vinante-luyben",
+]
 
 
 def assert_sound(model, controller):
@@ -28,11 +43,11 @@ def assert_sound(model, controller):
     assert min(at_zero(entry).order for entry in controller.entries) < 0
 
 
-@pytest.mark.parametrize("method", RULES)
-@pytest.mark.parametrize("name", [*USUAL, TWO_HEATERS], ids=lambda name: name[:24])
+@pytest.mark.parametrize("method", [key for key in RULES if key not in AS_THEY_ARE])
+@pytest.mark.parametrize("name", [*PAPERS, TWO_HEATERS], ids=lambda name: name[:24])
 def test_every_method_starts_stable_or_says_why(name, method):
-    if method == "inverted-imc" and name in TANKS:
-        with pytest.raises(InputError, match="Use multivariable IMC"):
+    if reason := UNSUITED.get(method, {}).get(name):
+        with pytest.raises(InputError, match=reason):
             designed(name, method)
         assert knobs(plant(name), Structure(), control(method)) == ()
         return
@@ -51,7 +66,7 @@ def test_every_method_starts_stable_or_says_why(name, method):
 )
 def test_the_hand_start_is_stable_behind_any_decoupler_that_is(model, kind):
     structure = Structure(decoupler=kind)
-    found = design(model, structure, Control())
+    found = design(model, structure, Control(method="fopid"))
     if structure.design(model).stable:
         assert_sound(model, found.controller)
         assert not found.warnings
@@ -104,16 +119,15 @@ def test_the_hand_start_holds_six_loops_and_a_negative_relative_gain():
 
 
 def test_the_hand_start_settles_calmly():
-    y = closed_loop(
-        plant(TWO_HEATERS), designed(TWO_HEATERS, "fopid").controller, np.linspace(0, 1500, 301)
-    ).y
+    found, t = designed(TWO_HEATERS, "fopid"), np.linspace(0, 1500, 301)
+    y = closed_loop(plant(TWO_HEATERS), found.controller, t, reference=found.reference).y
     assert y[:, 0].max() < 1.25
     assert y[-1] == pytest.approx([1, 0], abs=0.01)
 
 
 @pytest.mark.parametrize(
     ("text", "reason"),
-    [("exp(-3*s)/(s-1)", "No stable starting"), ("[1/(s+1), 2/(s+1); 2/(s+1), 4/(s+1)]", "singular")],
+    [("exp(-3*s)/(s-1)", "No stable"), ("[1/(s+1), 2/(s+1); 2/(s+1), 4/(s+1)]", "singular")],
 )
 @pytest.mark.parametrize("method", ["fopid", "typed", "typed-matrix"])
 def test_a_hopeless_plant_keeps_its_knobs_and_gets_a_warning(text, reason, method):
@@ -129,12 +143,21 @@ def test_model_based_methods_refuse_a_plant_that_does_not_settle(method, text, r
 
 
 def test_the_fractional_pid_is_the_form_written_out():
-    settings = {"kp": 0.4, "sign": "-", "ti": 7.0, "td": 1.5, "lam": 0.8, "mu": 1.2, "n": 8.0}
+    settings = {
+        "kp": 0.4,
+        "sign": "-",
+        "ti": 7.0,
+        "td": 1.5,
+        "lam": 0.8,
+        "mu": 1.2,
+        "n": 8.0,
+        "filter": "derivative",
+    }
     found = designed("p1", "fopid", **{key: [value] for key, value in settings.items()})
     s = 1j * np.geomspace(0.01, 100, 9)
     expected = -0.4 * (1 + 1 / (7 * s) ** 0.8 + (1.5 * s) ** 1.2 / (1 + (1.5 * s / 8) ** 1.2))
     assert found.controller(s)[:, 0, 0] == pytest.approx(expected)
-    proportional = designed("p1", "pid", kp=[2.0], integral=["off"])
+    proportional = designed("p1", "pid", kp=[2.0], integral=["off"], td=[0.0])
     assert proportional.controller(s)[:, 0, 0] == pytest.approx(2)
 
 
