@@ -53,16 +53,26 @@ def restore(study: Study, value: None, index: Index) -> Study:
     if index >= len(study.bench.pins):
         raise InputError("That design is no longer pinned.")
     pinned, now = study.bench.pins[index], study.control
+    if misfit := _misfit(study, pinned):
+        raise InputError(misfit)
     others = [setting for setting in now.settings if setting.method != pinned.control.method]
     merged = {"settings": [*others, *pinned.control.settings], "best": pinned.control.best or now.best}
     return study.changed({"structure": pinned.structure, "control": pinned.control.changed(merged)})
 
 
-@controls("pin-controls", reads=("bench.pins",))
+def _misfit(study: Study, pinned: Pin) -> str:
+    if pinned.shape is None or pinned.shape == study.plant.shape:
+        return ""
+    size = "×".join(map(str, pinned.shape))
+    return f"This pin was made for a {size} plant. It is kept until the plant has that size again."
+
+
+@controls("pin-controls", reads=("bench.pins", "plant.text"))
 def pinned(study: Study) -> list[Any]:
     rows = []
-    for k in range(len(study.bench.pins)):
-        rows.append(widgets.text(field(study, f"bench.pins.{k}.label"), f"Name of pin {k + 1}"))
+    for k, kept in enumerate(study.bench.pins):
+        name = field(study, f"bench.pins.{k}.label")
+        rows.append(widgets.text(name, f"Name of pin {k + 1}", help=_misfit(study, kept)))
         use, remove = restore.bind(index=k), unpin.bind(index=k)
         rows.append(
             widgets.row(

@@ -105,6 +105,11 @@ class Pin(Section):
     structure: Structure
     control: Control
 
+    @property
+    def shape(self) -> tuple[int, int] | None:
+        """Of the plant that it was made for, once it has been made. It is kept whole on any other."""
+        return parsed(self.control.tuning.plant).shape if self.control.tuning else None
+
 
 def usual_weight(model: TransferMatrix) -> str:
     """An error of 20 % when slow and 50 % when fast (Chuong et al.), rising where dead time tells."""
@@ -145,7 +150,9 @@ class Bench(Automatic):
 
     def resized(self, outputs: int, inputs: int) -> Self:
         pins = tuple(
-            pin.model_copy(
+            pin
+            if pin.shape
+            else pin.model_copy(
                 update={
                     "structure": pin.structure.resized(outputs, inputs),
                     "control": pin.control.resized(outputs, inputs),
@@ -155,3 +162,6 @@ class Bench(Automatic):
         )
         loop = self.loop if self.loop < outputs else 0
         return self if (pins, loop) == (self.pins, self.loop) else self.changed({"pins": pins, "loop": loop})
+
+    def for_new_plant(self) -> Self:
+        return type(self)(pins=self.pins)
