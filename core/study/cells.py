@@ -28,7 +28,12 @@ def lag_text(lag: ProcessModel) -> str:
 
 def cells(plant: Plant) -> list[list[str]]:
     """The text of each element: as typed where that can be told apart, otherwise as it was understood."""
-    typed = [row.split(",") for row in plant.text.strip().removeprefix("[").removesuffix("]").split(";")]
+    return [list(row) for row in _cells(plant.text)]
+
+
+@lru_cache(maxsize=64)
+def _cells(whole: str) -> list[list[str]]:
+    typed = [row.split(",") for row in whole.strip().removeprefix("[").removesuffix("]").split(";")]
 
     def cell(row: int, column: int, element: Expr) -> str:
         try:
@@ -37,7 +42,9 @@ def cells(plant: Plant) -> list[list[str]]:
         except (IndexError, InputError):
             return element.text()
 
-    return [[cell(i, j, element) for j, element in enumerate(row)] for i, row in enumerate(plant.model.rows)]
+    return [
+        [cell(i, j, element) for j, element in enumerate(row)] for i, row in enumerate(parsed(whole).rows)
+    ]
 
 
 def joined(grid: list[list[str]]) -> str:
@@ -67,14 +74,14 @@ def lags(plant: Plant) -> dict[tuple[int, int], ProcessModel]:
 def _lags(text: str) -> tuple[tuple[tuple[int, int], ProcessModel], ...]:
     found = (
         ((i, j), lag_of(cell, parsed(text)[i, j]))
-        for i, row in enumerate(cells(Plant(text=text)))
+        for i, row in enumerate(_cells(text))
         for j, cell in enumerate(row)
     )
     return tuple((at, lag) for at, lag in found if lag is not None)
 
 
-def with_parameter(plant: Plant, row: int, column: int, name: str, value: float) -> str:
-    """The plant's text with one of an element's four numbers changed."""
+def with_parameter(plant: Plant, row: int, column: int, name: str, value: float) -> list[list[str]]:
+    """The plant's cells, with one of an element's four numbers changed."""
     lag = lags(plant).get((row, column))
     if lag is None:
         raise InputError("This element has no K, T, α and L. Edit its text.")
@@ -85,4 +92,4 @@ def with_parameter(plant: Plant, row: int, column: int, name: str, value: float)
     grid = cells(plant)
     change: dict[str, Any] = {name: value}
     grid[row][column] = lag_text(replace(lag, **change))
-    return joined(grid)
+    return grid

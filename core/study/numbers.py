@@ -7,18 +7,22 @@ error.delays             how far the true plant is from the model, in per cent
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from ..errors import InputError
 from ..methods import METHODS, Knob
-from ..models import PARAMETERS, named_numbers, with_numbers
-from .cells import LAG, element_name, lags, with_parameter
+from ..models import PARAMETERS, TransferMatrix, named_numbers, parse, with_numbers
+from ..simulation import horizon
+from .cells import LAG, element_name, joined, lags, with_parameter
 from .completion import completed
 from .design import knobs
-from .plant import Plant, with_unit
+from .plant import Plant, parsed, with_unit
 from .ranges import Range, element_range, named_range
-from .study import Study, with_text
+from .study import Study, edited
+from .whatif import Anchor, WhatIf
 
 ERRORS = {"gains": "gains", "time_constants": "time constants", "orders": "orders", "delays": "dead times"}
 LARGEST_ERROR = 50.0  # per cent, as `PercentErrors` allows
@@ -49,7 +53,7 @@ class Movable:
 def movable(study: Study) -> list[Movable]:
     """The plant's numbers, the method's, and the model errors.
 
-    It reads `plant`, `structure`, `control` and `scenario.error`.
+    It reads `plant`, `structure`, `control`, `scenario.error` and `whatif.anchor`.
     """
     errors = [
         Movable(f"error.{name}", f"Error in the {ERRORS[name]} (%)", value, -LARGEST_ERROR, LARGEST_ERROR)
@@ -61,10 +65,15 @@ def movable(study: Study) -> list[Movable]:
 def plant_numbers(study: Study) -> tuple[Movable, ...]:
     """The text's named numbers. A text with none has the K, T, α and L of its elements.
 
-    Ranges are laid around the plant that the design was made for, so they hold still while a number moves.
+    Ranges are laid around the model as it was typed, so they hold still while a number moves.
     """
-    tuning = study.control.tuning
-    return _plant_numbers(study.plant.text, tuning.plant if tuning else study.plant.text)
+    return _plant_numbers(study.plant.text, _as_typed(study))
+
+
+def _as_typed(study: Study) -> str:
+    """A view that does not read `whatif` gets ranges around the present values."""
+    whatif: WhatIf = getattr(study, "whatif", WhatIf())
+    return whatif.as_typed(study.plant)
 
 
 @lru_cache(maxsize=64)
@@ -74,9 +83,8 @@ def _plant_numbers(text: str, anchor: str) -> tuple[Movable, ...]:
 
     found = []
     if named := named_numbers(text):
-        earlier = named_numbers(anchor)
         for name, value in named.items():
-            span = named_range(anchor, name) if name in earlier else None
+            span = named_range(anchor, name) if name in named_numbers(anchor) else None
             span = span if span and span.holds(value) else named_range(text, name)
             found.append(described(f"named.{name}", name, value, span))
         return tuple(found)
@@ -129,16 +137,53 @@ def moved(study: Study, key: str, value: float) -> Study:
     if study.control.tuning is None and study.is_whole():
         study = completed(study)  # or the design would be made for the plant after the move
     match key.split("."):
-        case ["named", *name]:
-            return with_text(study, with_numbers(study.plant.text, {".".join(name): value}))
-        case ["element", row, column, name] if (
-            row.isdecimal() and column.isdecimal() and name in LAG.parameters
-        ):
-            return with_text(study, with_parameter(study.plant, int(row), int(column), name, value))
         case ["error", name] if name in ERRORS:
             return study.changed({f"scenario.error.{name}": value})
-        case ["knob", *_] if knob := next((knob for knob in _knobs(study) if _key(knob) == key), None):
+        case ["knob", *_]:
+            knob = knob_of(study, key)
             return study.changed(
                 {"control": study.control.set(knob.key, knob.loop, knob.checked(float(value)))}
             )
+    plant, typed = edited(study.plant, moved_text(study.plant, key, value)), _as_typed(study)
+    within = any(number.key == key and number.low <= value <= number.high for number in plant_numbers(study))
+    changes: dict[str, Any] = {"plant": plant}
+    if hasattr(study, "whatif"):
+        changes["whatif.anchor"] = Anchor(text=typed, moved_to=plant.digest) if within else None
+    if within and hasattr(study, "display"):
+        with suppress(InputError):  # the plot says why there is no end time
+            end = max(horizon(plant.model), _horizon(typed))  # or a faster plant's curve would stop short
+            changes["display.chosen"] = {"plant": plant.digest, "end_time": end}
+    return study.changed(changes)
+
+
+@lru_cache(maxsize=16)
+def _horizon(text: str) -> float:
+    return horizon(parsed(text))
+
+
+def knob_of(study: Study, key: str) -> Knob:
+    for knob in _knobs(study):
+        if _key(knob) == key:
+            return knob
+    raise InputError(GONE)
+
+
+def moved_text(plant: Plant, key: str, value: float) -> str:
+    """The plant's text with one of its numbers changed."""
+    if key.startswith("named."):
+        return with_numbers(plant.text, {key.removeprefix("named."): value})
+    return joined(_moved_cells(plant, key, value))
+
+
+def moved_model(plant: Plant, key: str, value: float) -> TransferMatrix:
+    """The model of `moved_text`, without reading again what has not changed."""
+    if key.startswith("named."):
+        return parse(plant.text, **{key.removeprefix("named."): value})
+    return TransferMatrix([parsed(cell)[0, 0] for cell in row] for row in _moved_cells(plant, key, value))
+
+
+def _moved_cells(plant: Plant, key: str, value: float) -> list[list[str]]:
+    match key.split("."):
+        case ["element", i, j, name] if i.isdecimal() and j.isdecimal() and name in LAG.parameters:
+            return with_parameter(plant, int(i), int(j), name, value)
     raise InputError(GONE)

@@ -16,6 +16,7 @@ from .identification import Identification
 from .plant import Plant
 from .scenario import Bench, Scenario
 from .structure import Comparison, Interaction, Structure
+from .whatif import WhatIf
 
 EDITED = " (edited)"
 CATALOGUE_TITLES = {entry.title for entry in CATALOGUE.values()}
@@ -40,6 +41,7 @@ class Study(Section):
     exporting: Exporting = Field(default_factory=Exporting)
     guide: Guide = Field(default_factory=Guide)
     embedding: Embedding = Field(default_factory=Embedding)
+    whatif: WhatIf = Field(default_factory=WhatIf)
 
     @field_validator("*")
     @classmethod
@@ -58,11 +60,6 @@ def adopt(study: Study, plant: Plant) -> Study:
         if isinstance(section, Section) and name != "plant"
     }
     return study.changed(kept | {"plant": plant})
-
-
-def with_text(study: Study, text: str) -> Study:
-    """The study with its model edited. The design stays, so that one sees what the edit does to it."""
-    return study.changed({"plant": edited(study.plant, text)})
 
 
 def edited(plant: Plant, text: str) -> Plant:
