@@ -3,6 +3,7 @@
 from components import widgets
 from components.model import editor, understood, views
 from components.page import Page, workbench
+from components.whatif import sliders
 
 page = Page(
     "/model",
@@ -11,6 +12,7 @@ page = Page(
     workbench(
         [
             editor.editor,
+            sliders.plant,
             widgets.folded("Names and units", [editor.names]),
             widgets.folded("Size and end time", [editor.size_and_horizon]),
         ],

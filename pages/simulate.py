@@ -14,6 +14,7 @@ from components.simulate import (
     tuning,
     verdict,
 )
+from components.whatif import sliders, sweep, sweep_controls
 
 page = Page(
     "/simulate",
@@ -24,6 +25,7 @@ page = Page(
             tuning.main,
             pins.pinned,
             widgets.folded("More settings", [tuning.more]),
+            widgets.folded("Plant", [sliders.beside_the_loop]),
             widgets.folded("Set-points and loads", [conditions.changes]),
             widgets.folded("Limits and noise", [conditions.limits, conditions.noise]),
             widgets.folded("True plant", [conditions.true_plant]),
@@ -49,6 +51,7 @@ page = Page(
                         robustness.mu,
                         robustness.peaks,
                     ],
+                    "Sweep": [sweep_controls.chosen, sweep.picture, sweep.summary],
                     "Controller": [controller.written_out, controller.reduction],
                     "Compare methods": [compare.table],
                     "Does fractional pay?": [

@@ -1,36 +1,28 @@
 """The controls of the model page, and what they do to the plant."""
 
-import math
-from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from dash import html
 from pydantic import Field
 
 from core import InputError
-from core.input_bounds import MAX_EXPONENT, MAX_SIZE
-from core.models import PARAMETERS, ProcessModel, parse
+from core.input_bounds import MAX_SIZE
+from core.models import PARAMETERS, ProcessModel, named_numbers, parse
 from core.models.catalogue import CATALOGUE
 from core.models.syntax import read
-from core.simulation import round_up
 from core.study import Plant, Study, adopt
+from core.study.cells import LAG, cells, element_name, joined, lag_of, lag_text, with_parameter
 from core.study.plant import Signal
+from core.study.study import CATALOGUE_TITLES, EDITED, edited
 
 from .. import widgets
-from ..views import action, assign, controls, field
-from .grid import LAG, cells, joined, lag_of, lag_text
+from ..views import action, controls, field
 
 Size = Annotated[int, Field(ge=1, le=MAX_SIZE)]
 Parameter = Literal["gain", "time_constant", "order", "dead_time"]
 
 MAX_NAME, MAX_UNIT = 80, 24  # characters that a plant keeps
 _SYMBOLS = {name: PARAMETERS[name].symbol for name in LAG.parameters}
-_TITLES = {entry.title for entry in CATALOGUE.values()}
-_EDITED = " (edited)"
-
-
-def element_name(row: int, column: int) -> str:
-    return f"g{row + 1}{column + 1}".translate(str.maketrans("123456", "₁₂₃₄₅₆"))
 
 
 @action
@@ -43,12 +35,10 @@ def choose(study: Study, value: str) -> Study:
 @action
 def set_text(study: Study, value: str) -> Study:
     """At the same size the design stays, so that one can see what a change of the plant does to it."""
-    plant = study.plant.changed({"text": value})
-    if plant.name in _TITLES and plant.model != study.plant.model:
-        plant = plant.changed({"name": plant.name + _EDITED})
+    plant = edited(study.plant, value)
     if plant.shape == study.plant.shape:
         return study.changed({"plant": _labelled(plant, study.plant.text)})
-    if plant.name.removesuffix(_EDITED) in _TITLES:  # the catalogue's names describe another process
+    if plant.name.removesuffix(EDITED) in CATALOGUE_TITLES:  # the catalogue's names describe another process
         plant = Plant(text=value, time_unit=plant.time_unit)
     return adopt(study, _labelled(plant, study.plant.text))
 
@@ -80,15 +70,7 @@ def set_cell(study: Study, value: str, row: int, column: int) -> Study:
 
 @action
 def set_number(study: Study, value: float, row: int, column: int, name: Parameter) -> Study:
-    lag = lag_of(_grid_with(study, row, column)[row][column], study.plant.model[row, column])
-    if lag is None:
-        raise InputError("This element has no K, T, α and L. Edit its text.")
-    if name == "dead_time" and value < 0:
-        raise InputError("A dead time cannot be negative.")
-    if name == "order" and not 0 < value <= MAX_EXPONENT:
-        raise InputError(f"The order must be above 0 and at most {MAX_EXPONENT}; below 2 it is stable.")
-    change: dict[str, Any] = {name: value}
-    return set_cell(study, lag_text(replace(lag, **change)), row, column)
+    return set_text(study, joined(with_parameter(study.plant, row, column, name, value)))
 
 
 @action
@@ -103,7 +85,7 @@ def set_size(study: Study, value: Size, axis: Literal["outputs", "inputs"]) -> S
         ]
         for i in range(rows)
     ]
-    name = study.plant.name + _EDITED * (study.plant.name in _TITLES)
+    name = study.plant.name + EDITED * (study.plant.name in CATALOGUE_TITLES)
     return adopt(study, study.plant.changed({"text": joined(grid), "name": name}))
 
 
@@ -113,7 +95,7 @@ def _grid_with(study: Study, row: int, column: int) -> list[list[str]]:
     return cells(study.plant)
 
 
-@controls("model-editor", reads=("plant", "display.editor", "display.element"))
+@controls("model-editor", reads=("plant", "display.editor"))
 def editor(study: Study) -> list[Any]:
     plant = study.plant
     current = next((key for key, entry in CATALOGUE.items() if entry.text == plant.text), None)
@@ -121,8 +103,8 @@ def editor(study: Study) -> list[Any]:
     if study.display.editor == "grid":
         form = _grid(study)
     else:
-        help = "One row an output, as in [2/(5s^0.8+1), 0; exp(-3s)/(s+1), 1/s]"
-        form = [widgets.textarea(set_text.bind(plant.text), "Model", code=True, help=help, minRows=8)]
+        help = "One row an output, as in [2/(5s^0.8+1), 0; exp(-3s)/(s+1), 1/s]. K = 2 makes a slider."
+        form = [widgets.textarea(set_text.bind(plant.text), "Model", code=True, help=help, minRows=6)]
     return [
         widgets.select(choose.bind(current), "Catalogue", titles, placeholder="Choose a published plant"),
         widgets.segmented(field(study, "display.editor"), "Edit as", {"grid": "Grid", "text": "Text"}),
@@ -132,7 +114,6 @@ def editor(study: Study) -> list[Any]:
 
 def _grid(study: Study) -> list[Any]:
     table = [html.Span(), *(html.Span(symbol, className="head") for symbol in _SYMBOLS.values())]
-    lags = {}
     for i, row in enumerate(cells(study.plant)):
         for j, cell in enumerate(row):
             name = element_name(i, j)
@@ -141,39 +122,12 @@ def _grid(study: Study) -> list[Any]:
                 binding = set_cell.bind(cell, row=i, column=j)
                 table.append(widgets.text(binding, name, hide_label=True, className="wide"))
                 continue
-            lags[i, j] = lag
             for key, symbol in _SYMBOLS.items():
                 binding = set_number.bind(getattr(lag, key), row=i, column=j, name=key)
                 table.append(widgets.number(binding, f"{symbol} of {name}", digits=4, hide_label=True))
-    legend = widgets.hint("Each element is K·exp(−Ls) / (T·s^α + 1).")
-    return [
-        html.Div([html.Div(table, className="lag-grid"), legend]),
-        *(_sliders(study, lags) if lags else []),
-    ]
-
-
-def _sliders(study: Study, lags: dict[tuple[int, int], ProcessModel]) -> list[Any]:
-    plant = study.plant
-    at = study.display.element if study.display.element in lags else next(iter(lags))
-    lag = lags[at]
-    names = {
-        (i, j): f"{element_name(i, j)}: {plant.inputs[j].name} to {plant.outputs[i].name}" for i, j in lags
-    }
-    gain = round_up(1.5 * max(abs(other.gain) for other in lags.values()) or 1.0)
-    decade = 10.0 ** round(math.log10(lag.time_constant)) if lag.time_constant > 0 else 1.0
-    delay = round_up(max(1.5 * max(other.dead_time for other in lags.values()), decade))
-
-    def slider(name: str, label: str, low: float, high: float, **options: Any) -> Any:
-        binding = set_number.bind(getattr(lag, name), row=at[0], column=at[1], name=name)
-        return widgets.slider(binding, label, low, high, **options)
-
-    return [
-        widgets.select(assign("display.element", at), "Sliders for", names),
-        slider("gain", "Gain K", -gain, gain),
-        slider("time_constant", "Lag T", decade / 10, decade * 10, log=True),
-        slider("order", "Order α", 0.1, 1.95),
-        slider("dead_time", "Dead time L", 0, delay),
-    ]
+    named = " An edit here writes the text's named numbers out." * bool(named_numbers(study.plant.text))
+    legend = widgets.hint(f"Each element is K·exp(−Ls) / (T·s^α + 1).{named}")
+    return [html.Div([html.Div(table, className="lag-grid"), legend])]
 
 
 @controls("model-size", reads=("plant", "display.end_time"))

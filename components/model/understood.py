@@ -5,11 +5,12 @@ import re
 from core.models import TransferMatrix
 from core.models.syntax import read
 from core.study import Study
+from core.study.cells import element_name
 from core.words import listed
 
 from ..blocks import Block, Button, Formula, Text, Verdict
 from ..views import panel
-from .editor import element_name, set_text
+from .editor import set_text
 
 MAX_TYPESET = 4000  # characters of LaTeX in one formula; MathJax takes about 5,000
 MAX_LISTED = 5  # names in one sentence

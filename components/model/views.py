@@ -13,11 +13,11 @@ from core.models.catalogue import CATALOGUE
 from core.simulation import step_response
 from core.stability import stability
 from core.study import Study, with_unit
+from core.study.cells import element_name
 
 from ..blocks import Block, Explanation, Table, Text, Verdict
 from ..figures import Figure, colors
 from ..views import panel, plot
-from .editor import element_name
 
 PHASE_SHOWN = 540  # degrees of lag from dead time, beyond which the curve only falls
 

@@ -5,10 +5,11 @@ from typing import Any, get_args
 from core import InputError
 from core.methods import METHODS, Knob
 from core.methods.method import Group
-from core.study import Study, with_unit
+from core.study import Study
 from core.study.completion import retuned
 from core.study.control import MethodKey
 from core.study.design import knobs, with_method
+from core.study.numbers import knob_label
 
 from .. import widgets
 from ..decouple.controls import decoupler_control, pairing_control
@@ -63,9 +64,7 @@ def _knobs(study: Study) -> tuple[Knob, ...]:
 
 
 def _widget(study: Study, knob: Knob) -> Any:
-    time = study.plant.time_unit
-    units = {"": "", "time": time, "frequency": time and f"rad/{time}", "degrees": "°"}
-    label = with_unit(knob.label, units[knob.unit])
+    label = knob_label(knob.label, knob, study.plant)
     binding = (set_knob if knob.kind == "number" else set_text_knob).bind(
         knob.value, key=knob.key, loop=knob.loop
     )

@@ -3,6 +3,8 @@
 import pytest
 
 import core
+from components.model.editor import set_size, set_text
+from components.simulate import pins, response
 from core.study import Plant, Study, completed
 from core.study.design import design
 from core.study.numbers import movable, moved
@@ -62,3 +64,18 @@ def test_moving_the_plant_keeps_the_text_as_typed_and_the_controller():
 def test_an_unknown_key_is_refused(key):
     with pytest.raises(core.InputError):
         moved(study_of(), key, 1.0)
+
+
+def test_ranges_follow_a_model_that_is_typed_anew():
+    typed = set_text(moved(study_of(NAMED), "named.L", 9), NAMED.replace("L = 3", "L = 0.01"))
+    assert by_key(typed)["named.L"].high == 0.03
+
+
+def test_pins_outlast_another_size_and_another_plant():
+    study = completed(pins.pin(study_of(), None))
+    wider = completed(set_size(study, 3, "inputs"))
+    assert wider.bench.pins == study.bench.pins
+    assert "2×3" in response.comparison(wider)[-1].text
+    with pytest.raises(core.InputError, match="made for a 2×2 plant"):
+        pins.restore(wider, None, 0)
+    assert controller(pins.restore(completed(set_size(wider, 2, "inputs")), None, 0)) == controller(study)

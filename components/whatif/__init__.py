@@ -1,0 +1,1 @@
+"""Asking “what if?”: the sliders of the plant, and sweeps."""
