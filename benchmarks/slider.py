@@ -27,16 +27,17 @@ CASES = {
     "/identify": ({"identification.test.plant": "P2"}, "identify-fit", None, "number", "Noise (%)"),
     "/interaction": ({}, "rga", None, "switch", "Overlay with all orders 1"),
     "/decouple": ({}, "decoupled-steps", "Model error", "slider", "Gains (%)"),
-    "/simulate": ({}, "closed-loop", None, "slider", "Gain |Kp|"),
+    "/simulate": ({"control.method": "pid"}, "closed-loop", None, "slider", "Gain |Kp|"),
     "/export": ({"exporting.form": "matlab"}, "approximation-error", None, "slider", "Order N"),
 }
 
-# The clock stops in the task after the frame that follows Plotly's drawing.
+# The clock stops in the task after the frame that follows the drawing: Plotly's, or the sketch on its canvas.
 ARM = """(area) => { window.painted = new Promise((resolve) => {
     let start;
     document.addEventListener("keydown", (key) => { start = key.timeStamp; }, {once: true, capture: true});
-    area.once("plotly_afterplot", () => requestAnimationFrame(() => setTimeout(
-        () => resolve(performance.now() - start))));
+    const drawn = () => requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start)));
+    area.once("plotly_afterplot", drawn);
+    area.addEventListener("sketched", drawn, {once: true});
 }); }"""
 
 

@@ -118,7 +118,14 @@ def _header(pages: Sequence[Page]) -> Any:
         withRoles=False,
     )
     tools = [
+        *(
+            html.Button(
+                sign, className="button step", title=hint, **{"data-do": name.lower(), "aria-label": name}
+            )
+            for sign, name, hint in [("↶", "Undo", "Undo (Ctrl+Z)"), ("↷", "Redo", "Redo (Ctrl+Shift+Z)")]
+        ),
         notes,
+        html.Button("New study", className="button", **{"data-do": "new"}),
         html.Button("Open", className="button", title="Open a saved study", **{"data-do": "open"}),
         widgets.button("Save", save.bind()),
         *(item for page in pages for item in page.header),

@@ -4,6 +4,7 @@
 import { pointer, setProps, sleep } from "./dom.js";
 
 const TYPED = ["text", "number", "optional"];
+const SLID = ["value", "log", "-log"];
 const shown = new Map(); // key of a control -> its value on the screen, as JSON
 const served = new Map(); // key -> its value in the study
 const errors = new Map(); // key -> id of a control whose value was refused
@@ -28,7 +29,8 @@ export function editsOf(triggered) {
     const key = keyOf(id);
     if (value === undefined || !shown.has(key) || shown.get(key) === JSON.stringify(value)) return [];
     shown.set(key, JSON.stringify(value));
-    return [{ key, id, value, target: id.target ?? id.switch, kind: id.kind, typed: TYPED.includes(id.kind) }];
+    const manner = { typed: TYPED.includes(id.kind), slid: SLID.includes(id.kind) };
+    return [{ key, id, value, target: id.target ?? id.switch, kind: id.kind, ...manner }];
   });
 }
 
@@ -44,6 +46,7 @@ export function showValues(view, isBusy, sources) {
     const value = props[prop] ?? null;
     if (served.get(key) !== JSON.stringify(value) && errors.has(key) && !sources.has(key)) clearError(key);
     served.set(key, JSON.stringify(value));
+    if (props.id.kind === "number") speak(key, value);
     if (shown.get(key) === JSON.stringify(value) || isBusy(key) || errors.has(key)) continue;
     const control = document.getElementById(key);
     const isTyping = TYPED.includes(props.id.kind) && sources.has(key) && control === document.activeElement;
@@ -52,6 +55,12 @@ export function showValues(view, isBusy, sources) {
     shown.set(key, JSON.stringify(value));
     setProps(props.id, { [prop]: value });
   }
+}
+
+// A logarithmic slider's own value is an exponent, so a screen reader is given that of the field beside it.
+function speak(key, text) {
+  const slider = document.getElementById(key)?.closest(".slider");
+  slider?.querySelector("[role=slider]")?.setAttribute("aria-valuetext", text);
 }
 
 // Puts a refusal under the field that caused it. Returns whether the edit came from such a field.

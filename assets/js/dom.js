@@ -11,12 +11,11 @@ let parsed;
 export const config = () => (parsed ??= JSON.parse($("#shell").dataset.config));
 
 // A slider takes in a move on the next frame, so a press lasts until that frame is past.
-export const pointer = { down: false, onRelease: () => {} };
-let presses = 0;
+export const pointer = { down: false, presses: 0, onRelease: () => {} };
 document.addEventListener(
   "pointerdown",
   (event) => {
-    presses += 1;
+    pointer.presses += 1;
     pointer.down = event.button === 0;
   },
   true,
@@ -24,10 +23,10 @@ document.addEventListener(
 for (const name of ["pointerup", "pointercancel"]) document.addEventListener(name, release, true);
 
 async function release() {
-  const press = presses;
+  const press = pointer.presses;
   await new Promise(requestAnimationFrame);
   await sleep(0);
-  if (press !== presses) return;
+  if (press !== pointer.presses) return;
   pointer.down = false;
   pointer.onRelease();
 }

@@ -12,10 +12,12 @@ let timer = null;
 export const link = () => location.hash.slice(1);
 export const isIdle = () => unwritten === null;
 
-export function record(next, source) {
-  const time = performance.now();
-  const continues = source === last.source && (pointer.down || time - last.time < BURST);
-  last = { source, time };
+// Returns whether the edit continues the step before.
+export function record(next, { key: source, typed, slid }) {
+  const [time, press] = [performance.now(), pointer.presses];
+  const soon = time - last.time < BURST;
+  const continues = source === last.source && press === last.press && (slid ? pointer.down || soon : typed && soon);
+  last = { source, time, press };
   if (continues) {
     unwritten = next;
     timer ??= setTimeout(flush, THROTTLE);
@@ -24,6 +26,7 @@ export function record(next, source) {
     history.pushState(null, "", `#${next}`);
     decorate();
   }
+  return continues;
 }
 
 export function replace(next) {
@@ -49,6 +52,12 @@ export function go(path, next) {
   history.pushState(null, "", `${path}#${next}`);
   window.dispatchEvent(new PopStateEvent("popstate")); // Dash's router and the session both listen
   window.scrollTo(0, 0);
+}
+
+// Another study on the same page, which keeps its tab, its folds and its scroll.
+export function stay(next) {
+  flush();
+  history.pushState(null, "", `#${next}`);
 }
 
 // Links keep the study also when they are opened in a new tab.

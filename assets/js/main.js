@@ -1,6 +1,7 @@
 // Wires the page's events to the session. Everything is delegated, so pages need no script of their own.
 
 import { commands } from "./commands.js";
+import * as connection from "./connection.js";
 import * as controls from "./controls.js";
 import { $, config, copy, pickFile } from "./dom.js";
 import "./guide.js";
@@ -10,6 +11,7 @@ import { toast } from "./messages.js";
 import * as plots from "./plots.js";
 import * as session from "./session.js";
 import "./sharing.js";
+import "./undo.js";
 import * as views from "./views.js";
 
 function send(target, kind, file) {
@@ -38,6 +40,7 @@ document.addEventListener("click", async (event) => {
     event.preventDefault();
     const { pathname, hash } = element;
     const current = await session.settled();
+    await connection.regained(); // a page's layout comes from the server
     history.go(pathname, keep !== undefined || !hash ? current : hash.slice(1));
   }
 });
@@ -68,6 +71,7 @@ document.addEventListener("keydown", (event) => {
 });
 document.addEventListener("toggle", (event) => math.typeset(event.target).then(session.wake), true);
 window.addEventListener("popstate", () => session.load(history.link()));
+window.addEventListener("beforeunload", (event) => connection.isLost() && session.hasUnsent() && event.preventDefault());
 window.addEventListener("resize", () => $(".embed") && views.all().forEach(plots.redraw));
 
 new MutationObserver(() => views.all().forEach(plots.redraw)).observe(document.documentElement, {

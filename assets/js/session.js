@@ -1,11 +1,14 @@
 // Keeps the page in step with the study. One request is in flight at a time, and the latest value of each
 // control goes next, so plots follow a drag as fast as they can be computed and drawn.
 
+import * as connection from "./connection.js";
 import * as controls from "./controls.js";
 import { $, button, fromBase64, pointer, saveAs, sleep } from "./dom.js";
 import * as files from "./files.js";
 import * as history from "./history.js";
 import { notice, showJobs, toast } from "./messages.js";
+import * as slide from "./slide.js";
+import * as steps from "./steps.js";
 import { exchange, Refused } from "./transport.js";
 import * as views from "./views.js";
 
@@ -13,15 +16,18 @@ const TYPING = 450; // ms of silence after which typed text is sent
 const PAUSE = 150; // ms without an edit after which views off the screen are computed
 const HOLD = 800; // the same, while a slider is held still
 const POLL = 350; // ms between questions about a job
+const LAG = 250; // ms by which text and controls may trail the plots while a slider moves
 
 let link = "";
 let attachments = [];
 let visit = 0; // counts loads; an answer to an earlier one is dropped
 let ready = null; // the files of this browser are known
 let running = false;
-let offline = false;
+let resting = false; // after a failure, until the next try
+let unchecked = false; // the server has not been heard since the last load
 let lastEdit = 0;
 let lastPoll = 0;
+let lastText = 0;
 let timer = null;
 let typingTimer = null;
 let awaited = new Set(); // keys of the jobs that were waited for at the last request
@@ -31,23 +37,32 @@ const waiting = new Map(); // key -> edit whose action waits for a job
 const idlers = [];
 
 export const hasAttachments = () => attachments.length > 0;
-export const isIdle = () => !running && !typed.size && !jobs().length && !plan(true);
+export const isIdle = () => !running && !typed.size && !jobs().length && !plan(true) && slide.isIdle();
+export const hasUnsent = () => edits.size + typed.size > 0 || running === "editing";
 
 export function load(next) {
   history.forget();
-  if (next !== link) waiting.clear(); // a job's result belongs to the study that asked for it
+  if (next !== link) {
+    // Edits and jobs belong to the study that they were made in. On another page of it they go on.
+    for (const queue of [waiting, typed, edits]) queue.clear();
+    visit++;
+  }
   link = next;
-  visit++;
   ready = files.load();
-  typed.clear();
-  edits.clear();
+  unchecked = true;
+  slide.forget();
   controls.forgetErrors();
-  notice(null);
-  offline = false;
+  if (!connection.isLost()) notice(null);
+  resume();
+}
+
+function resume() {
+  resting = false;
   wake();
 }
 
 export function edit(change) {
+  if (change.slid) slide.move(change.key, () => edits.has(change.key) || running);
   if (change.typed) {
     typed.set(change.key, change);
     clearTimeout(typingTimer);
@@ -64,11 +79,14 @@ export function finishTyping() {
   due.forEach(enqueue);
 }
 
-// The link, once every edit made so far is in it.
+// The link, once every edit made so far is in it. Without a connection that takes until it is back.
 export async function settled() {
   await sleep(60); // Dash reports the last keystroke a moment after it
   finishTyping();
-  while (!offline && (edits.size || running === "editing")) await new Promise((done) => idlers.push(done));
+  while (hasUnsent()) {
+    connection.excuse();
+    await new Promise((done) => idlers.push(done));
+  }
   return link;
 }
 
@@ -77,8 +95,8 @@ function enqueue(change) {
   edits.delete(change.key);
   edits.set(change.key, change);
   lastEdit = performance.now();
-  offline = false;
-  wake();
+  showProgress();
+  resume();
 }
 
 export async function wake() {
@@ -87,7 +105,7 @@ export async function wake() {
   clearTimeout(timer);
   try {
     await ready;
-    for (let work; !offline && (work = plan()); ) {
+    for (let work; !resting && (work = plan()); ) {
       document.documentElement.dataset.busy = "";
       running = work.edits.length ? "editing" : true;
       await perform(work);
@@ -100,18 +118,19 @@ export async function wake() {
   }
   history.decorate();
   showProgress();
-  if (!offline && (plan(true) || jobs().length)) timer = setTimeout(wake, PAUSE / 2);
+  if (!resting && (plan(true) || jobs().length)) timer = setTimeout(wake, PAUSE / 2);
 }
 
 function jobs() {
   const all = [...waiting.values(), ...views.shown()].map((owner) => owner.job).filter(Boolean);
+  all.sort((a, b) => ("fraction" in a) - ("fraction" in b)); // of two reports on a job, the one with progress
   return [...new Map(all.map((job) => [job.key, job])).values()];
 }
 
-// While an edit waits for its job, the results on the screen are those from before it.
+// While an edit waits for its job or for the server, the results on the screen are those from before it.
 function showProgress() {
   showJobs(jobs(), cancel);
-  document.documentElement.toggleAttribute("data-waiting", waiting.size > 0);
+  document.documentElement.toggleAttribute("data-waiting", waiting.size > 0 || (connection.isLost() && hasUnsent()));
 }
 
 function cancel(key) {
@@ -134,7 +153,11 @@ function plan(eventually = false) {
   if (edits.size) {
     const due = [...edits.values()];
     const alone = due.findIndex((change) => change.file); // a request carries one upload
-    return work(inSight, due.slice(0, alone < 0 ? 32 : Math.min(alone + 1, 32)));
+    // The curve goes first: the rest is asked for when the slider pauses, and a few times a second until then.
+    const plots = inSight.filter((view) => view.kind === "plot");
+    const trailing = inSight.some((view) => view.link !== link) && performance.now() - lastText > LAG;
+    const hurried = plots.length && due.every((change) => change.slid) && !trailing;
+    return work(hurried ? plots : inSight, due.slice(0, alone < 0 ? 32 : Math.min(alone + 1, 32)));
   }
   const stale = shown.filter((view) => view.link !== link);
   const blank = stale.filter((view) => view.kind === "controls" && !view.key);
@@ -147,7 +170,7 @@ function plan(eventually = false) {
     const polled = shown.filter((view) => view.job);
     return work(polled, [...waiting.values()].slice(0, 1), { start: paused, poll: true });
   }
-  return release.length ? work([]) : null;
+  return release.length || unchecked ? work([]) : null;
 }
 
 async function perform(work) {
@@ -166,10 +189,12 @@ async function perform(work) {
   } catch (error) {
     return asked === visit && failed(work, error);
   }
+  if (work.views.some((view) => view.kind !== "plot")) lastText = performance.now();
   if (work.poll) lastPoll = performance.now();
   awaited = work.wanted;
   if (asked !== visit) return;
 
+  unchecked = false;
   notice(reply.damaged ?? null, { keep: "damaged" });
   let destination = null;
   for (const [k, change] of work.edits.entries()) {
@@ -181,14 +206,16 @@ async function perform(work) {
   attachments = reply.attachments;
   files.touch(attachments);
   if (destination) return history.go(destination, link);
+  steps.visit(link, edited && history.record(link, work.edits.at(-1)));
   if (edited) {
-    history.record(link, work.edits.at(-1).key);
+    if (!work.edits.at(-1).slid) slide.forget();
     if (!reply.damaged) notice(null);
   } else if (!reply.damaged && history.isIdle() && history.link() !== link && !$("#notice").firstChild) {
     history.replace(link); // the address spells the study out, so that it never depends on a default
   }
   const busy = (key) => typed.has(key) || edits.has(key) || waiting.has(key);
-  await views.update(work.views, reply, busy, new Set(work.edits.map((change) => change.key)));
+  connection.restore(() => !hasUnsent() && history.isIdle());
+  await views.update(work.views, reply, busy, new Set([...work.edits.map((change) => change.key), slide.moving()]));
   showProgress();
 }
 
@@ -218,11 +245,7 @@ function failed(work, error) {
   const later = [...edits.values()];
   edits.clear();
   for (const change of [...(work.poll ? [] : work.edits), ...later]) edits.set(change.key, change);
-  offline = true;
-  const retry = () => {
-    offline = false;
-    if (error instanceof Refused) history.go(location.pathname, "");
-    wake();
-  };
-  notice(error.message, { action: button(error instanceof Refused ? "Start afresh" : "Try again", retry) });
+  resting = true;
+  if (!(error instanceof Refused)) return connection.lose(error.message, resume);
+  notice(error.message, { action: button("Start afresh", () => history.go(location.pathname, "")) });
 }

@@ -1,5 +1,6 @@
 // The views on the current page (components/views.py), and what each of them shows.
 
+import * as changes from "./changes.js";
 import * as controls from "./controls.js";
 import { $, button, config, isShown, painted } from "./dom.js";
 import * as math from "./math.js";
@@ -7,9 +8,11 @@ import * as plots from "./plots.js";
 
 // element -> {element, name, kind, key (of what is shown), link (that it was checked against), job}
 const known = new Map();
+let latest = null; // the link of the last answer
 
 export const all = () => [...known.values()].filter((view) => view.element.isConnected);
 export const shown = () => all().filter((view) => isShown(view.element));
+export const upToDate = () => all().filter((view) => view.link === latest && !view.problem);
 export const around = (element) => known.get(element.closest("[data-view]"));
 
 export function isInSight({ element }) {
@@ -41,20 +44,22 @@ export function watch(wake, edit) {
       sight.observe(element);
     }
   };
-  new MutationObserver((changes) => {
-    if (changes.some((change) => !change.target.closest?.(".content, .messages"))) discover();
+  new MutationObserver((records) => {
+    if (records.some((change) => !change.target.closest?.(".content, .messages"))) discover();
   }).observe(document.body, { childList: true, subtree: true });
   discover();
 }
 
 // Plots go first: they are what the eye follows.
 export async function update(views, reply, isBusy, sources) {
+  latest = reply.link;
   const present = views.filter((view) => view.element.isConnected);
   for (const kind of ["plot", "panel", "controls"]) {
     for (const view of present.filter((view) => view.kind === kind && view.element.isConnected)) {
       const result = reply.views[view.name];
       view.link = reply.link;
-      view.job = result.job;
+      if ("content" in result) view.awaits = result.content?.awaits; // a plot that a job will make finer
+      view.job = result.job ?? (result.error ? null : view.awaits);
       view.problem = result.error ?? (result.job ? `${result.job.label}…` : "");
       if (result.fault) console.error(`The view ${view.name} failed on the server with ${result.fault}.`);
       if ("content" in result) {
@@ -112,6 +117,7 @@ async function fill(view, markup) {
   const open = new Set(folds().map((fold, k) => fold.open && `${k} ${fold.firstChild.textContent}`));
   const focused = stops().indexOf(document.activeElement);
   content.innerHTML = markup;
+  changes.mark(view);
   folds().forEach((fold, k) => open.has(`${k} ${fold.firstChild.textContent}`) && (fold.open = true));
   stops()[focused]?.focus({ preventScroll: true });
   math.typeset(content);

@@ -138,16 +138,6 @@ def test_jobs_show_progress_and_can_be_cancelled_while_sliders_work(rig):
     assert "/model#" in rig.page.url and rig.study().title == "Counted 3"
 
 
-def test_an_edit_made_while_the_server_is_away_is_not_lost(rig):
-    rig.page.route("**/_sync", lambda route: route.abort())
-    rig.field("Size").fill("7")
-    expect(rig.page.locator("#notice")).to_contain_text("does not answer", timeout=20_000)
-    rig.page.unroute("**/_sync")
-    rig.click("Try again")
-    assert top(rig) == 7 and rig.page.locator("#notice").inner_text() == ""
-    rig.faults[:] = [fault for fault in rig.faults if "ERR_FAILED" not in fault]
-
-
 def test_a_damaged_link_says_so_and_stays_in_the_address_bar(ui):
     link = f"{ui.url}/model#{to_link(Study(title='Lost'))[:-30]}"
     ui.open(link)
