@@ -46,7 +46,7 @@ function keepRoom(keep) {
   for (const { element } of views.all().filter((view) => view.kind === "panel")) {
     const above = keep && plot?.compareDocumentPosition(element) === Node.DOCUMENT_POSITION_PRECEDING;
     element.classList.toggle("deferred", above && !element.offsetHeight);
-    element.style.minHeight = above ? `${element.offsetHeight}px` : "";
+    element.style.minHeight = above ? `${element.getBoundingClientRect().height}px` : "";
   }
 }
 
