@@ -17,7 +17,7 @@ function show({ target }) {
   tip.style.top = `${scrollY + (fits ? bottom + 4 : top - tip.offsetHeight - 4)}px`;
 }
 
-document.addEventListener("focusin", show);
+document.addEventListener("keyup", (event) => event.key === "Tab" && show(event));
 document.addEventListener("click", show);
 document.addEventListener("focusout", hide);
 document.addEventListener("keydown", ({ key }) => key === "Escape" && hide());

@@ -85,6 +85,13 @@ document.addEventListener("click", async ({ target }) => {
   refresh();
 });
 
+// The choices of a prediction give way to the step's text, and so does the keyboard.
+document.addEventListener("click", async ({ target }) => {
+  if (!target.matches?.('[data-view="guide-steps"] .content > .button')) return;
+  await session.settled();
+  $('[data-view="guide-steps"] .text')?.focus({ preventScroll: true });
+});
+
 root.addEventListener("presenting", () => arranged.page && look.scroll(state().look));
 
 document.addEventListener("change", ({ target }) => {

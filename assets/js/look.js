@@ -4,7 +4,10 @@ import { $, isShown, painted } from "./dom.js";
 import * as views from "./views.js";
 
 const MOST_HIDDEN = 30; // pixels of a step's plot, its axis title, that may lie below the screen
-const CONTROL = ".slider, .mantine-InputWrapper-root, .mantine-Switch-root, div:has(> .label), [role=tab], .button";
+const CONTROL = [
+  ...["InputWrapper", "CheckboxGroup", "Switch"].map((name) => `.mantine-${name}-root`),
+  ...[".slider", "div:has(> .label)", "[role=tab]", ".button"],
+].join();
 
 const all = (selector) => [...document.querySelectorAll(`.page :is(${selector})`)];
 const words = (element) => element.textContent.trim().slice(0, 80);
@@ -17,9 +20,10 @@ const covered = () => Math.max(0, ...[$(".top"), $(".study-notes")].map((bar) =>
 function controls() {
   const found = new Map();
   for (const element of all(CONTROL).filter((element) => !element.parentElement.closest(".slider"))) {
-    const name = words($("label, .label", element) ?? element);
+    const name = words($(".mantine-Switch-label", element) ?? $("label, .label", element) ?? element);
     const legend = element.closest("fieldset")?.querySelector("legend");
-    found.set(found.has(name) && legend ? `${words(legend)}: ${name}`.slice(0, 80) : name, element);
+    if (!found.has(name)) found.set(name, element);
+    else if (legend) found.set(`${words(legend)}: ${name}`.slice(0, 80), element);
   }
   return found;
 }

@@ -137,7 +137,7 @@ def steps(study: Study) -> list[Block]:
         return [_strip(guide, step), *_question(step)]
     return [
         _strip(guide, step),
-        Html(f'<p class="text">{_reply(guide, step)}{explained(step.text, set())}</p>'),
+        Html(f'<p class="text" tabindex="-1">{_reply(guide, step)}{explained(step.text, set())}</p>'),
     ]
 
 

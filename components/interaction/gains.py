@@ -138,7 +138,7 @@ def relative_gains(study: Study) -> Figure | None:
     figure = Figure(
         1 if plain else 2,
         x=plant.frequency_label,
-        y="Relative gain from magnitudes" if plain else ["Magnitude of the relative gain", "Phase (°)"],
+        y="Relative gain from magnitudes" if plain else ["Magnitude", "Phase (°)"],
         log_x=True,
         log_y=not plain and [bool(top > WIDE_RANGE), False],
         height=440,

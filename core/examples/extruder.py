@@ -68,6 +68,7 @@ EXTRUDER = Example(
             "too slow, by up to 5 % of the rise, and after them it settles too soon.",
             _read_off(1),
             folds=("Fix parameters",),
+            control="α",
             ask=asked(
                 "An ordinary lag, with α = 1, goes through the same two points. Between them, where is it?",
                 "Above the test",

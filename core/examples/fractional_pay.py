@@ -73,9 +73,9 @@ FRACTIONAL_PAY = Example(
         Stop(
             "/simulate",
             "At any robustness",
-            "Each curve is one kind of controller, tuned anew for each peak of S, which takes a few seconds. "
-            "The second derivative stays just below the fractional PID all the way, and a fractional PI "
-            "gains nothing on a PI. This tab answers the same question for any plant.",
+            "Each curve is one kind of controller, tuned anew for each peak of S, which takes a little "
+            "while. The second derivative stays just below the fractional PID all the way, and a fractional "
+            "PI gains nothing on a PI. This tab answers the same question for any plant.",
             FRACTIONAL,
             tab="Does fractional pay?",
             sight="frontier",

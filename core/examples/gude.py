@@ -86,11 +86,6 @@ def _figures(paper: PrintedTables) -> Iterator[Published]:
             mse(8.74, 0, 1),
             "The printed T = 8.74 and L = 0 do not give the printed error, and are not the optimum.",
         )
-    else:
-        extruder = lag_through((16.8, 174.5), LEVELS, 0.939)
-        yield Published(
-            "The extruder's T, L from its printed α and times", "47.17, 11.42", extruder, FORMULAS
-        )
 
 
 def _rival_methods(paper: PrintedTables, test: Experiment) -> Iterator[Published]:
@@ -136,33 +131,43 @@ REACTION_P1 = Example(
             "The process",
             "Three lags of order 0.88 in series. The response creeps: at 150 s it is still 1 % short of its "
             "gain of 3, so the last sample is not the final value.",
+            sight="step",
         ),
         Stop(
             "/identify",
             "The tail",
-            "The gap to the final value falls as t^(−α), so α is a slope in the log-log plot below. "
-            "Drag across that plot to move the window, and see how much α depends on it.",
+            "The gap to the final value falls as t^(−α), so α is a slope in this log-log plot. Drag across "
+            "it to move the window, or type its start, and see how much α depends on it.",
             _fixed(gain=P1.gain),
+            control="Tail from",
+            sight="identify-tail",
         ),
         Stop(
             "/identify",
             "Two points",
             "With α fixed at the paper's 0.92, the times to 10 and 90 % give T and L.",
             _fixed(gain=P1.gain, order=P1.order),
+            control="Low (%)",
         ),
         Stop(
             "/identify",
             "Against a fit",
-            "Least squares uses every sample, and has less than half the error of the paper's model. "
-            "The best first-order fit has over twice its error: see the table below, and the Residuals tab.",
+            "Least squares uses every sample, and has less than half the MSE of the paper's model. The plot "
+            "is what each model misses: the best first-order fit has over twice the MSE of the fractional "
+            "one.",
             {"identification.method": "least-squares", "identification.compare": ("gude", "first-order")},
+            tab="Residuals",
+            control="Method",
         ),
         Stop(
             "/identify",
             "Against the paper's rivals",
-            "Guevara's method is the least absolute error. Tavakoli-Kakhki's takes α from the tail as Gude's "
-            "does, and T and L from a fractional integral of the curve.",
+            "Guevara's method is the least absolute error. Tavakoli-Kakhki's takes α from the tail as "
+            "Gude's does, and T and L from a fractional integral of the curve. The plot is what each "
+            "misses, and the table under it has their figures.",
             {"identification.method": "gude", "identification.compare": ("least-absolute", "integral")},
+            tab="Residuals",
+            control="Method",
         ),
     ),
     (
@@ -172,13 +177,14 @@ REACTION_P1 = Example(
     ),
     partial(_figures, P1),
     {**_test(P1), "display.end_time": 150},
+    picture=(3, "identify-residuals", 0),
 )
 
 REACTION_P2 = Example(
     "p2",
     "Can one fractional lag stand in for five?",
     "The reaction curve of process P2. Gude and others.",
-    f"{GUDE}, IEEE Access (2023), examples 2 and 3.",
+    f"{GUDE}, IEEE Access (2023), example 2.",
     "p2",
     (
         Stop(
@@ -186,12 +192,17 @@ REACTION_P2 = Example(
             "The process",
             "Five equal lags of order 0.85 make an S-shaped start and a long tail. A reduced model needs a "
             "dead time for the first, and a fractional order for the second.",
+            sight="step",
         ),
         Stop(
             "/identify",
             "Gude's method",
-            "The window is the last 20 % of the 250 s test, which gives nearly the paper's α of 0.884.",
+            "Gude reads α from how the gap to the final value closes: it is the slope in this log-log plot. "
+            "The last 20 % of the 250 s test give nearly the paper's α of 0.884. Two points of the curve "
+            "then give T and L, as in the plot above.",
             {**_fixed(gain=P2.gain), "identification.construction.tail": (200, 250)},
+            control="Tail from",
+            sight="identify-tail",
         ),
         Stop(
             "/identify",
@@ -204,16 +215,20 @@ REACTION_P2 = Example(
                 "identification.construction.middle": P2.middle,
                 "identification.compare": ("gude",),
             },
+            control="Middle (%)",
         ),
         Stop(
             "/identify",
             "Against α = 1",
-            "The classic first-order rules cannot follow the tail. The fractional fit does, with one more "
-            "parameter.",
+            "The plot is what each model misses. An ordinary lag cannot follow the tail, whether it is read "
+            "off the curve or fitted. With one more parameter, the fractional fit has less than a quarter "
+            "of their MSE.",
             {
                 "identification.method": "least-squares",
                 "identification.compare": ("28.3-63.2", "first-order"),
             },
+            tab="Residuals",
+            control="Method",
         ),
     ),
     (
@@ -223,4 +238,5 @@ REACTION_P2 = Example(
     ),
     partial(_figures, P2),
     {**_test(P2), "display.end_time": 100},
+    picture=(3, "identify-fit", 0),
 )

@@ -40,8 +40,9 @@ THERMO_ELECTRIC = Example(
         Stop(
             "/decouple",
             "The price",
-            "The paper's figure 6: what the decoupler adds to the other input. The corrections are "
-            "negative, which a heater that is off cannot deliver: the operating point has to leave room.",
+            "The paper's figure 6: what the decoupler adds to each input. After a step in one loop, the "
+            "other loop's input has to go down (upper right and lower left). A heater that is off cannot do "
+            "that, so its start has to leave room.",
             {
                 "comparison.kinds": ("inverted",),
                 "comparison.signals": "elements",
@@ -105,7 +106,7 @@ HALF_ORDER_WOOD_BERRY = Example(
             "The ideal one",
             "The ideal decoupler inverts the plant, so those zeros become its poles. It is exact on paper, "
             "but the inputs that it takes grow without bound.",
-            {"structure.decoupler": "ideal", "comparison.kinds": ("none", "ideal")},
+            {"structure.decoupler": "ideal", "comparison.kinds": ("ideal",), "comparison.horizon": 40},
             tab="Decoupler signals",
             control="Decoupler",
             ask=asked(

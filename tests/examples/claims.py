@@ -237,7 +237,7 @@ claims(
     "thermo-electric",
     s1=lambda s: [bool((np.abs(s.plant.model([1e6j])[0]).argmax(axis=1) == (0, 1)).all())],
     s2=lambda s: [s.comparison.snr, *(decoupler(s, kind).exact for kind in s.comparison.kinds[1:])],
-    s3=lambda s: [decoupler(s).blocks.gain()[0, 1] < 0, decoupler(s).blocks.gain()[1, 0] < 0],
+    s3=lambda s: [y[-1] < 0 for k in (2, 3) for y in curves(s, "decoupler-signals", k).values()],
     s4=lambda s: [strays(s, 0) == 0, strays(s.changed({"structure.decoupler": "none"}), 0) > 0.05],
 )
 claims(

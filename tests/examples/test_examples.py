@@ -34,7 +34,6 @@ EXPECTED = {
         "T, L": "4.443 1.939",
         "MSE of the paper's model": "0.000287",
         "α from 10-50-90": "0.9120 0.8801",
-        "The extruder's": "47.21 11.40",
     },
     "extruder": {"T, L from the printed": "47.21 11.40", "T, L from the same": "71.77 9.238"},
     "lv-column": {"Condition": "141.7", "The same with": "14.2"},

@@ -69,8 +69,8 @@ def test_a_prediction_hides_the_text_until_it_is_made_and_is_asked_again():
     for choice, reply in (
         (1, "Right: "),
         (0, "Not “Settled as well”, but"),
-        (-1, '"text">At α'),
-        (4, '"text">At α'),
+        (-1, '"-1">At α'),
+        (4, '"-1">At α'),
     ):
         shown = to_html(guide.steps(guide.guess(study, choice)))
         assert reply in shown and "57 %" in shown
