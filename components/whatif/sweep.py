@@ -79,6 +79,7 @@ def _picture(study: Study) -> Figure:
     if coarse is None:
         raise pending
     figure = MapFigure(coarse, numbers, (x, y), measure)
+    figure.layout["legend"]["title"] = {"text": "A coarse first look:"}
     figure.awaits = {"key": pending.key, "label": pending.label}
     return figure
 
