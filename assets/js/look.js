@@ -8,6 +8,7 @@ const CONTROL = [
   ...["InputWrapper", "CheckboxGroup", "Switch"].map((name) => `.mantine-${name}-root`),
   ...[".slider", "div:has(> .label)", "[role=tab]", ".button"],
 ].join();
+const LABEL = ".mantine-InputWrapper-label, .mantine-CheckboxGroup-label, label, .label";
 
 const all = (selector) => [...document.querySelectorAll(`.page :is(${selector})`)];
 const words = (element) => element.textContent.trim().slice(0, 80);
@@ -20,7 +21,7 @@ const covered = () => Math.max(0, ...[$(".top"), $(".study-notes")].map((bar) =>
 function controls() {
   const found = new Map();
   for (const element of all(CONTROL).filter((element) => !element.parentElement.closest(".slider"))) {
-    const name = words($(".mantine-Switch-label", element) ?? $("label, .label", element) ?? element);
+    const name = words($(".mantine-Switch-label", element) ?? $(LABEL, element) ?? element);
     const legend = element.closest("fieldset")?.querySelector("legend");
     if (!found.has(name)) found.set(name, element);
     else if (legend) found.set(`${words(legend)}: ${name}`.slice(0, 80), element);
@@ -29,7 +30,7 @@ function controls() {
 }
 
 let touched = null;
-for (const name of ["pointerdown", "keydown"]) {
+for (const name of ["pointerdown", "keydown", "input"]) {
   document.addEventListener(name, ({ target }) => {
     if (!target.closest?.(".page") || target.closest("[role=tab]")) return;
     const control = [...controls()].find(([, element]) => element.contains(target));

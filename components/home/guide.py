@@ -88,7 +88,8 @@ def _strip(guide: Guide, step: Step) -> Html:
             guide,
             k,
             f"{k + 1}<span>. {escape(step_name(other))}</span>",
-            more="aria-current=step" * (k == guide.current),
+            more=f'aria-label="{k + 1}. {escape(step_name(other))}"'
+            + " aria-current=step" * (k == guide.current),
         )
         for k, other in enumerate(guide.steps)
     )

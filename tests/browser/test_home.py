@@ -73,7 +73,8 @@ def test_a_step_opens_its_tab_and_fold_and_shows_its_control(ui):
     ui.page.get_by_role("button", name="2. Decouple").click()
     arranged(ui)
     assert in_view(ui, ui.view("decoupled-steps")) and not ui.field("Start of u1").is_visible()
-    assert in_view(ui, ui.view("guide-steps"))
+    assert in_view(ui, ui.view("guide-steps")) and ui.page.locator(".top").bounding_box()["height"] < 60
+    assert ui.page.locator("[data-pointed]").inner_text().startswith("Compare")
 
 
 def test_the_guide_stays_on_every_page_with_its_figures_until_it_is_closed(ui):
