@@ -1,12 +1,20 @@
 import base64
 import re
+from pathlib import Path
 
+import numpy as np
+import pytest
+
+from core import step
 from core.examples import EXAMPLES
+from core.models import delay
 from core.study import Plant, Study, from_file
 
+from ..export.machines import Compiled, closed
 from ..export.readers import run_python
 from .test_every_page import serious
 
+RECORD = Path(__file__).parents[3] / "shared" / "records" / "tclab-2x2.txt"
 NAME = "</script><img src=x> <!-- $\\alpha$"
 
 
@@ -36,7 +44,7 @@ def test_the_sampled_loop_has_a_verdict(ui):
     assert serious(ui) == []
     ui.fill("Sample time (min)", "0,25")
     module = run_python(ui.download("Download")[1].decode())
-    assert module["SAMPLE_TIME"] == 0.25 and len(module["Controller"]().update([1, 0])) == 2
+    assert module["SAMPLE_TIME"] == 0.25 and len(module["Controller"]().update([1, 0], [1, 0])) == 2
     assert ui.download("As CSV")[1].startswith(b"filter,from,to")
     ui.fill("Sample time (min)", 30)
     assert "unstable" in ui.text("export-verdict")
@@ -75,3 +83,60 @@ def test_a_larger_loop_is_checked_as_a_job(ui):
     plant = Plant(text="[1/(s^0.8+1), 0, 0.2/(s+1); 0, exp(-s)/(2*s+1), 0; 0, 0.3/(s+1), 1/(s+1)]")
     ui.open("/export", Study(plant=plant).changed({"exporting.form": "sections"}))
     assert "follows the exact one" in ui.text("export-verdict")
+
+
+@pytest.mark.skipif(not RECORD.exists(), reason="the measured records are not here")
+def test_from_a_measured_record_to_c_code_that_gives_the_pages_response(ui, tmp_path):
+    ui.open("/identify")
+    ui.upload("Upload a record", RECORD)
+    ui.click("Use this model")
+    ui.click("Simulate")
+    ui.click("Set-points and loads")
+    ui.click("Limits and noise")
+    for k in range(2):
+        for label, value in (("To", 50), ("Low limit", 0), ("High limit", 100)):
+            field = ui.page.get_by_label(re.compile(rf"^{label}( \(|$)")).nth(k)
+            field.fill(str(value))
+            field.blur()
+            ui.settle()
+    ui.click("Export")
+    ui.choose("Form", "C code")
+    ui.page.screenshot(path="/tmp/ex_c.png")
+    assert "follows the exact one" in ui.text("export-verdict") and "bytes" in ui.text("export-text")
+    name, content = ui.download("Download")
+    study, source = ui.study(), content.decode()
+    period = float(re.search(r"FRACLOOP_SAMPLE_TIME (\S+)f", source)[1])
+    drawn = [trace for trace in ui.traces("sampled-loop") if trace["name"] == "The code"]
+    t = period * np.arange(round(drawn[0]["x"][-1] / period) + 1)
+    rest, plant = [output.start for output in study.plant.outputs], study.plant.model
+    setpoints, upsets = np.tile(rest, (len(t), 1)), np.zeros((len(t), 2))
+    for change in study.scenario.changes:
+        if change.signal == "setpoint":
+            setpoints[t >= change.time - 1e-9, change.channel] = 50
+        else:
+            upsets += change.size * step(plant * delay(change.time), t)[:, :, change.channel]
+    start = [actuator.start for actuator in study.scenario.actuators]
+    y, u = closed(Compiled(source, tmp_path), step(plant, t), setpoints, rest, start, upsets)
+    for trace, own, tolerance in zip(drawn, [*y.T, *u.T], [0.01, 0.01, 0.2, 0.2], strict=True):
+        assert np.abs(trace["y"] - own[np.round(trace["x"] / period).astype(int)]).max() < tolerance
+    assert name.endswith(".c") and (u.min(), u.max()) == (0, 100) and y[0] == pytest.approx([23, 23], abs=1)
+    assert y[-1] == pytest.approx([50, 50], abs=0.5)
+    ui.choose("Form", "PID settings")
+    ui.page.screenshot(path="/tmp/ex_pid.png")
+
+
+def test_settings_to_type_in_and_the_other_languages(ui):
+    ui.open("/export", EXAMPLES["wood-berry"].study().changed({"control.method": "sdsp"}))
+    ui.choose("Form", "PID settings")
+    assert "nearest plain PID" in ui.text("export-verdict") and "Peak of S" in ui.text("plain-pid-loss")
+    assert {"Plain PID", "The design"} <= {trace["name"] for trace in ui.traces("plain-pid")}
+    plant = ui.study().plant
+    assert "Proportional band (% of span)" not in ui.text("pid-settings")
+    ui.fill(f"Span of {plant.outputs[0].label}", 10)
+    ui.fill(f"Span of {plant.inputs[0].label}", 2)
+    assert "Proportional band (% of span)" in ui.text("pid-settings") and serious(ui) == []
+    ui.page.screenshot(path="/tmp/ex_near.png", full_page=True)
+    for form, ending in (("Arduino sketch", ".ino"), ("Python class", ".py"), ("PLC structured text", ".st")):
+        ui.choose("Form", form)
+        name, content = ui.download("Download")
+        assert name.endswith(ending) and content.decode().splitlines()[-1] in ui.text("export-text")
