@@ -30,10 +30,11 @@ def _sampling(study: Study) -> list[Block]:
     result, unit = sampled(study), study.plant.time_unit or "time unit"
     sentence, tone, run = result.check.sentence, result.check.tone, result.run
     if run and tone != "bad" and run.deviation > CLOSE >= result.check.deviation:
+        remedy = "Shorten the sample time or, if they part on a limit, ask for less of the inputs."
         sentence = (
             f"In this scenario the sampled loop differs from the exact one by up to {percent(run.deviation)}."
         )
-        sentence, tone = f"{sentence} Shorten the sample time.", "warn"
+        sentence, tone = f"{sentence} {remedy}", "warn"
     opening = f"Every {format_number(result.discrete.sample_time)} {unit}"
     opening += ", on the true plant" * result.on_true_plant
     blocks: list[Block] = [Verdict(f"{opening}: {sentence[0].lower()}{sentence[1:]}", tone)]

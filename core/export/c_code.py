@@ -153,6 +153,7 @@ void loop()
 }}
 """
 PWM_PINS = 6
+UNO_MEMORY = 1500  # bytes of its 2,048 that the stack and the serial port leave
 
 
 def _listed(values: list[float]) -> str:
@@ -197,6 +198,8 @@ def write_sketch(controller: RealTimeController, routine: Routine, labels: Label
         for low, high in zip(controller.low.tolist(), controller.high.tolist(), strict=True)
     ]
     heading = "Written by fracloop: a controller as an Arduino sketch. The part to edit is at the end."
+    if routine.memory > UNO_MEMORY:
+        heading += " It needs a board with more memory than an Uno."
     return _source(heading, controller, routine, labels) + SKETCH.format(
         setpoints=_listed(list(controller.setpoints) or [0.0] * outputs),
         low=_listed([low for low, _ in ends]),

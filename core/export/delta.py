@@ -10,9 +10,11 @@ the section's input x, so that the steady-state gain is one coefficient and no d
     second order:  level += slope,  slope += rate gap - damping slope
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from .rational import Rational
 
@@ -55,27 +57,35 @@ def delta_sections(block: Rational, period: float) -> tuple[float, list[DeltaSec
 
 
 def _grouped(block: Rational) -> list[Group]:
-    """Each pole with a zero of like size; two poles share a section only where a complex pair needs it."""
-    zeros, poles = (sorted((r for r in own if not r.imag), key=abs) for own in (block.zeros, block.poles))
-    pairs = [[pole, pole.conjugate()] for pole in block.poles if pole.imag > 0]
+    """Each zero with a pole of like size, lest one section amplify the rounding of those before it.
+
+    Two poles share a section only where a complex pair needs it.
+    """
+    origin = min((abs(root) for root in (*block.zeros, *block.poles) if root), default=1.0) / 10
+
+    def apart(root: complex, other: complex) -> float:
+        return math.log(max(abs(root), origin) / max(abs(other), origin)) ** 2
+
+    free = [[pole, pole.conjugate()] if pole.imag else [pole] for pole in block.poles if pole.imag >= 0]
     groups: list[Group] = []
     for zero in (zero for zero in block.zeros if zero.imag > 0):
-        if pairs:
-            chosen = min(pairs, key=lambda pair: _apart(pair[0], zero))
-            pairs.remove(chosen)
-        else:
-            chosen = sorted(poles, key=lambda pole: _apart(pole, zero))[:2]
-            for pole in chosen:
-                poles.remove(pole)
-        groups.append(([zero, zero.conjugate()], chosen))
-    for pair in pairs:
-        spare = min(2, max(0, len(zeros) - len(poles)))
-        groups.append(([zeros.pop() for _ in range(spare)], pair))
-    return groups + [(zeros[k : k + 1], [pole]) for k, pole in enumerate(poles)]
-
-
-def _apart(root: complex, other: complex) -> float:
-    return abs(np.log(abs(root / other))) if root else np.inf
+        singles = sorted((own for own in free if len(own) == 1), key=lambda own: apart(own[0], zero))[:2]
+        options = [[own] for own in free if len(own) == 2] + [singles] * (len(singles) == 2)
+        chosen = min(options, key=lambda option: apart(option[0][0], zero) + apart(option[-1][0], zero))
+        for own in chosen:
+            free.remove(own)
+        groups.append(([zero, zero.conjugate()], [pole for own in chosen for pole in own]))
+    rest: list[Group] = [([], poles) for poles in free]
+    places, real = (
+        [group for group in rest for _ in group[1]],
+        [zero for zero in block.zeros if not zero.imag],
+    )
+    distances = np.reshape(
+        [apart(zero, poles[0]) for zero in real for _, poles in places], (len(real), len(places))
+    )
+    for k, place in zip(*linear_sum_assignment(distances), strict=True):
+        places[place][0].append(real[k])
+    return groups + rest
 
 
 def _section(zeros: list[complex], poles: list[complex], period: float) -> DeltaSection:

@@ -86,7 +86,8 @@ def export(
     """
     labels = Labels(name, inputs, outputs, time_unit)
     if isinstance(G, PidTuning):
-        G, reference = G.controller, G.reference if reference is None else reference
+        reference = G.reference if reference is None else reference
+        G = G.controller
     model = require_matrix(G, "model")
     reference = None if reference is None else require_matrix(reference, "controller's reference part")
     if target not in tuple(LANGUAGES):

@@ -37,6 +37,10 @@ def description(controller: RealTimeController, labels: Labels) -> list[str]:
 
 
 def warnings(controller: RealTimeController) -> list[str]:
+    if controller.is_limited and controller.unwinding.missed:
+        return [
+            "No anti-windup could be built for this structure. Choose a simpler one, or keep off the limits."
+        ]
     poles = (pole for link in controller.discrete.filters for pole in link.block.poles)
     if controller.is_limited and any(pole.real > 1e-9 * abs(pole) for pole in poles):
         return [

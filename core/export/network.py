@@ -8,10 +8,12 @@ import numpy as np
 
 from ..decoupling import Decoupler
 from ..errors import InputError
-from ..models import ONE, ZERO, Expr, TransferMatrix, at_zero, corners, vanishes
+from ..models import ONE, ZERO, Expr, TransferMatrix, at_zero, corners, total, vanishes
 from ..stability import stability
 from .branches import Branches, element
 from .document import require_writable
+
+CANCELLED = 1e-9  # of the largest: what rounding leaves of gains that add up to 0
 
 
 class SignalPath(NamedTuple):
@@ -31,7 +33,7 @@ class Network:
 
     shape: tuple[int, int]  # of the controller: (plant inputs, errors)
     links: list[SignalPath] = field(default_factory=list)
-    _inner: dict[tuple[str, Branches], str] = field(default_factory=dict)
+    _inner: dict[tuple[str, Branches, bool], str] = field(default_factory=dict)
 
     @property
     def signals(self) -> list[str]:
@@ -41,15 +43,28 @@ class Network:
         return [*errors, *sorted(inside, key=lambda name: (name[0], len(name), name)), *inputs]
 
     def connect(self, source: str, target: str, expr: Expr) -> None:
-        """Add an element. Elements with the same source share the loops that they have in common."""
+        """Add an element. Elements with the same source share the loops that they have in common.
+
+        Where the branches cancel at s = 0 the loops come last, and are shared by the target. Coming first,
+        they would integrate what the branches then differentiate, and climb without end.
+        """
         part = element(expr)
+        last = bool(part.loops) and _cancel_at_rest(part.forward)
         for loop in part.loops:
-            if (source, loop) not in self._inner:
-                inner = self._inner[source, loop] = f"w{len(self._inner) + 1}"
-                self.links.append(SignalPath(source, inner, ONE, 0.0))
+            key = (target if last else source, loop, last)
+            if key not in self._inner:
+                inner = self._inner[key] = f"w{len(self._inner) + 1}"
+                self.links.append(SignalPath(*((inner, target) if last else (source, inner)), ONE, 0.0))
                 self.links += [SignalPath(inner, inner, -block, delay) for block, delay in loop]
-            source = self._inner[source, loop]
+            source, target = (source, self._inner[key]) if last else (self._inner[key], target)
         self.links += [SignalPath(source, target, block, delay) for block, delay in part.forward]
+
+
+def _cancel_at_rest(branches: Branches) -> bool:
+    leads = [at_zero(block) for block, _ in branches]
+    lowest = min(lead.order for lead in leads)
+    gains = [lead.coefficient for lead in leads if lead.order == lowest]
+    return abs(sum(gains)) < CANCELLED * max(map(abs, gains))
 
 
 def network(
@@ -66,7 +81,8 @@ def network(
         weighted = own if extra is None or reference is None else loop_controllers(reference, decoupler)
     if decoupler is None or own is None or weighted is None:
         require_writable(controller)
-        _connect_all(built, controller, "e")
+        if not _connect_predictor(built, controller):
+            _connect_all(built, controller, "e")
         if reference is not None:
             columns = zip(controller.transpose().rows, reference.transpose().rows, strict=True)
             for j, (feedback, forward) in enumerate(columns):
@@ -115,6 +131,34 @@ def _weigh(
             targets, differences = [f"e{j + 1}"], [prefilter - ONE]
     for target, expr in zip(targets, differences, strict=True):
         built.connect(f"r{j + 1}", target, expr)
+
+
+def _connect_predictor(built: Network, controller: TransferMatrix) -> bool:
+    """Build a multivariable predictor as u = Q (e - Md u), where Md is the delayed part of C^-1.
+
+    Element by element it would hold each integrator twice, with branches that cancel one of them.
+    """
+    parts = [element(entry) for entry in controller.entries]
+    if controller.shape != (2, 2) or not any(part.loops and _cancel_at_rest(part.forward) for part in parts):
+        return False
+    try:
+        rows = [[element(entry) for entry in row] for row in controller.inverse().rows]
+        prompt = [
+            [total([ZERO, *(block for block, delay in p.forward if not delay)]) for p in row] for row in rows
+        ]
+        primary = TransferMatrix(prompt).inverse()
+    except InputError:
+        return False
+    if any(part.loops for row in rows for part in row) or not stability(primary).stable:
+        return False
+    for i, row in enumerate(rows):
+        built.connect(f"e{i + 1}", f"v{i + 1}", ONE)
+        for j, part in enumerate(row):
+            built.links += [
+                SignalPath(f"u{j + 1}", f"v{i + 1}", -f, delay) for f, delay in part.forward if delay
+            ]
+    _connect_all(built, primary, "v")
+    return True
 
 
 def _connect_all(built: Network, matrix: TransferMatrix, source: str) -> None:

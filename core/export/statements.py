@@ -28,7 +28,8 @@ WIDTH = 100
 ADDITIONS = {"add": 4, "tap": 1, "push": 1}
 
 
-class Variable(NamedTuple):
+@dataclass(frozen=True)
+class Variable:
     """A number that lasts one sample or, with an index, an element of an array."""
 
     name: str
@@ -78,7 +79,7 @@ class Routine:
             skipping = kind == "once" or (skipping and kind != "end")
             terms = operands.get("sum", ())
             if not skipping and isinstance(terms, tuple):
-                multiplications += sum(abs(term[0]) != 1 for term in terms)  # type: ignore[index, arg-type, misc]
+                multiplications += sum(abs(weight) != 1 for weight, _ in terms)
                 additions += max(len(terms) - 1, 0) + ADDITIONS.get(kind, 0)
         return multiplications, additions
 
@@ -107,7 +108,7 @@ class Dialect:
 
     def _text(self, operand: Operand, routine: Routine) -> str:
         if isinstance(operand, Variable):
-            name, position = operand
+            name, position = operand.name, operand.position
             kept = name in routine.arrays or name == "head"
             if position is None:
                 return (self.stored if kept else self.passing).format(name)

@@ -42,7 +42,7 @@ class Unwinding:
     """Each sample, `trackers` turn `shares` @ (u - v) into a move along each of the `drifts`.
 
     `directions` is K, and `shares` its pseudo-inverse. `easing` is the share of a takeover's error that each
-    loop lets in at each sample.
+    loop lets in at each sample. `missed` are the errors that are integrated, but whose drift was not found.
     """
 
     drifts: dict[int, Drift]
@@ -50,12 +50,13 @@ class Unwinding:
     shares: Real
     trackers: Discrete
     easing: Real
+    missed: tuple[int, ...]
 
 
 def unwinding(controller: TransferMatrix, discrete: Discrete, crossovers: Real | None = None) -> Unwinding:
     """The tracking time is the integral time at the crossover or, without one, where the gain levels off."""
     (inputs, errors), period = controller.shape, discrete.sample_time
-    drifts = _drifts(discrete)
+    drifts, missed = _drifts(discrete), []
     directions, easing, laws = np.zeros((inputs, errors)), np.zeros(errors), {}
     for j in range(errors):
         column = controller.select(range(inputs), [j])
@@ -63,7 +64,9 @@ def unwinding(controller: TransferMatrix, discrete: Discrete, crossovers: Real |
         order = min(lead.order for lead in leads)
         omega = _levelling(column, order, period) if crossovers is None else crossovers[j]
         easing[j] = EASING * omega
-        if order < 0 and j in drifts:
+        if order < 0 and j not in drifts:
+            missed.append(j)
+        elif order < 0:
             gain = math.hypot(*(lead.coefficient for lead in leads if lead.order == order))
             size = float(np.linalg.norm(column([1j * omega]))) * (STILL_TO_FALL if crossovers is None else 1)
             rate = min(gain / size, QUICKEST * period**order)
@@ -74,7 +77,7 @@ def unwinding(controller: TransferMatrix, discrete: Discrete, crossovers: Real |
         laws = dict.fromkeys(laws, min(laws.values(), key=lambda law: (law[1], law[0])))
     trackers = _trackers(discrete, laws)
     kept = {j: drifts[j] for j in laws}
-    return Unwinding(kept, directions, shares, trackers, np.minimum(easing * period, QUICKEST))
+    return Unwinding(kept, directions, shares, trackers, np.minimum(easing * period, QUICKEST), tuple(missed))
 
 
 def _inverse(directions: Real) -> Real:

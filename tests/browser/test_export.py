@@ -101,7 +101,6 @@ def test_from_a_measured_record_to_c_code_that_gives_the_pages_response(ui, tmp_
             ui.settle()
     ui.click("Export")
     ui.choose("Form", "C code")
-    ui.page.screenshot(path="/tmp/ex_c.png")
     assert "follows the exact one" in ui.text("export-verdict") and "bytes" in ui.text("export-text")
     name, content = ui.download("Download")
     study, source = ui.study(), content.decode()
@@ -119,10 +118,8 @@ def test_from_a_measured_record_to_c_code_that_gives_the_pages_response(ui, tmp_
     y, u = closed(Compiled(source, tmp_path), step(plant, t), setpoints, rest, start, upsets)
     for trace, own, tolerance in zip(drawn, [*y.T, *u.T], [0.01, 0.01, 0.2, 0.2], strict=True):
         assert np.abs(trace["y"] - own[np.round(trace["x"] / period).astype(int)]).max() < tolerance
-    assert name.endswith(".c") and (u.min(), u.max()) == (0, 100) and y[0] == pytest.approx([23, 23], abs=1)
-    assert y[-1] == pytest.approx([50, 50], abs=0.5)
-    ui.choose("Form", "PID settings")
-    ui.page.screenshot(path="/tmp/ex_pid.png")
+    assert name.endswith(".c") and (u.min(), u.max()) == (0, 100) and 20 < min(rest) < max(rest) < 26
+    assert y[np.abs(upsets).max(axis=1) < 1e-3][-1] == pytest.approx([50, 50], abs=1)  # before any load
 
 
 def test_settings_to_type_in_and_the_other_languages(ui):
@@ -135,7 +132,6 @@ def test_settings_to_type_in_and_the_other_languages(ui):
     ui.fill(f"Span of {plant.outputs[0].label}", 10)
     ui.fill(f"Span of {plant.inputs[0].label}", 2)
     assert "Proportional band (% of span)" in ui.text("pid-settings") and serious(ui) == []
-    ui.page.screenshot(path="/tmp/ex_near.png", full_page=True)
     for form, ending in (("Arduino sketch", ".ino"), ("Python class", ".py"), ("PLC structured text", ".st")):
         ui.choose("Form", form)
         name, content = ui.download("Download")

@@ -96,6 +96,27 @@ def test_a_long_stay_on_a_limit_is_forgotten(name, tmp_path):
             assert np.abs(state).max() < 1e5
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_single_precision_follows_double_for_any_mix_of_roots(seed, tmp_path):
+    random = np.random.default_rng(seed)
+
+    def factors(real, pairs):
+        times = np.sort(10 ** random.uniform(-1, 3, real + pairs))
+        texts = [f"({t:.3g}*s+1)" for t in times[:real]] + [
+            f"({t * t:.3g}*s^2+{t:.3g}*s+1)" for t in times[real:]
+        ]
+        return "*".join(texts)
+
+    top, bottom = (factors(6, 0), factors(3, 2)) if seed % 2 else (factors(2, 2), factors(7, 0))
+    controller = core.parse(f"{top}/({bottom})*(1+0.1/s^0.8)")
+    codes = [
+        machine(own, core.export(controller, own, sample_time=0.05), tmp_path) for own in ("c", "python")
+    ]
+    errors = np.repeat(random.integers(-8, 9, 20) / 8, 100)
+    single, double = (np.array([code.update([e], [0]) for e in errors]) for code in codes)
+    assert np.abs(single - double).max() < 1e-4 * np.abs(double).max()
+
+
 def designed(plant, method, kind):
     study = Study(plant=Plant.of(CATALOGUE[plant]))
     study = study.changed({"control.method": method, "structure.decoupler": kind})
@@ -109,6 +130,8 @@ def designed(plant, method, kind):
         ("wood-berry", "optimised", "simplified", False),
         ("wood-berry", "optimised", "inverted", True),
         ("wood-berry", "imc", "none", True),
+        ("wood-berry", "filtered-smith", "none", True),
+        ("fractional-wood-berry", "filtered-smith", "none", True),
         ("wood-berry", "inverted-imc", "inverted", False),
         ("fractional-wood-berry", "f-sdsp", "simplified", False),
         ("thermo-electric", "fopid", "inverted", False),
@@ -130,6 +153,7 @@ def test_every_language_gives_the_sampled_loop_against_limits(plant, method, kin
         code = machine(language, write_code(controller, language, Labels()).text, tmp_path)
         found, _ = closed(code, steps, setpoints + 20, 20, 5)
         assert np.abs(found - 20 - y[:, :, 0]).max() < 3e-4, language
+    assert list(controller.unwinding.drifts) == [0, 1]
 
 
 def test_a_tuning_brings_its_weights_and_unwinds_as_the_engine_does(tmp_path):
