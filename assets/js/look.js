@@ -118,7 +118,9 @@ export async function scroll({ sight, control }) {
   window.scrollTo(0, 0);
   const plot = views.shown().find((view) => view.figure && view.element.closest(".results"));
   const target = (views.shown().find(({ name }) => name === sight) ?? plot)?.element;
-  if (target && getComputedStyle($(".study-notes")).position === "sticky") {
+  if (getComputedStyle($(".top")).position !== "sticky" && innerWidth < innerHeight) {
+    $(".study-notes").scrollIntoView(); // on a phone the header gives way to the plot
+  } else if (target && getComputedStyle($(".study-notes")).position === "sticky") {
     const { top, bottom } = ($("figure", target) ?? target).getBoundingClientRect();
     const lowest = top - covered() - 8; // any further, and its top would go under the guide
     if (bottom - innerHeight > MOST_HIDDEN) window.scrollBy(0, Math.min(bottom - innerHeight + 8, lowest));
