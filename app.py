@@ -19,7 +19,7 @@ from pages import all_pages, embed  # noqa: E402
 
 pages = all_pages()
 
-app = dash.Dash(
+app = serving.Dashboard(
     __name__,
     title="fracloop",
     update_title=None,

@@ -1,6 +1,7 @@
 """Read by `gunicorn app:server` when it starts in this folder. Command-line options override it."""
 
 import os
+from typing import Any
 
 _host = os.environ.get("FRACLOOP_HOST") or "127.0.0.1"
 _cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -13,8 +14,9 @@ preload_app = True  # workers share the libraries' memory, and a killed one is r
 control_socket_disable = True  # it needs a writable home folder, which a container may lack
 
 
-def when_ready(server: object) -> None:
+def when_ready(arbiter: Any) -> None:
     """Before the workers are forked, so that each starts with this done."""
-    from components.server import sync
+    from components.server import command, sync
 
+    command.pack_scripts(arbiter.app.wsgi())
     sync.warm_up()

@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import errno
 import logging
+import re
 import socket
 import sys
 import threading
@@ -46,10 +47,18 @@ def main(server: Flask, arguments: list[str] | None = None) -> None:
     host = f"[{options.host}]" if ":" in options.host else options.host
     address = f"http://{host}:{sockets[0].getsockname()[1]}{settings.PREFIX}/"
     print(f"fracloop is at {address} (Ctrl+C stops it)", flush=True)
-    threading.Thread(target=sync.warm_up, daemon=True).start()
     if options.open:
         webbrowser.open(address)
+    pack_scripts(server)
+    threading.Thread(target=sync.warm_up, daemon=True).start()
     listener.run()
+
+
+def pack_scripts(server: Flask) -> None:
+    """Fetch the page's scripts once, so that no visitor waits while they are compressed."""
+    browser = server.test_client()
+    for address in re.findall(r'<script [^>]*src="([^"]+)"', browser.get("/").text):
+        browser.get(address, headers={"Accept-Encoding": "gzip"}).close()
 
 
 def bound_sockets(host: str, port: int) -> list[socket.socket]:

@@ -4,6 +4,8 @@ import functools
 import gzip
 import io
 import mimetypes
+import re
+import sys
 from collections.abc import Callable
 from importlib.metadata import version
 from importlib.resources import files
@@ -15,17 +17,26 @@ from flask import Request, Response, request
 from . import settings, turns
 from .command import main
 
-__all__ = ["INDEX", "install", "main"]
+__all__ = ["INDEX", "Dashboard", "install", "main"]
 
 PLOTLY = f"/_plotly-{version('plotly')}.js"
 
 # The Windows registry may say otherwise, and a browser refuses a script or a style sheet of a wrong type.
 TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
+# Dash would send these with every page: its table, and a polyfill for browsers too old for our own scripts.
+_UNUSED = re.compile(r'<script src="[^"]*/dash/(dash_table/|deps/polyfill)[^"]*"></script>')
+
+# All at once, or the browser finds each module only when the one that imports it has arrived.
+_MODULE_LINKS = "".join(
+    f'<link rel="modulepreload" href="{settings.PREFIX}/{path.relative_to(settings.ROOT).as_posix()}">'
+    for path in sorted((settings.ROOT / "assets" / "js").rglob("*.js"))
+)
+
 INDEX = f"""<!DOCTYPE html>
 <html lang="en">
 <head>{{%metas%}}<title>{{%title%}}</title>
-<link rel="icon" href="{settings.PREFIX}/assets/logo.svg">{{%css%}}</head>
+<link rel="icon" href="{settings.PREFIX}/assets/logo.svg">{{%css%}}{_MODULE_LINKS}</head>
 <body><noscript>fracloop needs JavaScript.</noscript>{{%app_entry%}}
 <footer>{{%config%}}{{%scripts%}}{{%renderer%}}
 <script id="plotly" src="{settings.PREFIX}{PLOTLY}" async></script></footer></body>
@@ -38,9 +49,15 @@ class _Request(Request):
         return io.BytesIO()
 
 
+class Dashboard(Dash):
+    def interpolate_index(self, **parts: str) -> str:
+        return str(super().interpolate_index(**parts | {"scripts": _UNUSED.sub("", parts["scripts"])}))
+
+
 def install(app: Dash) -> None:
     for extension, kind in TYPES.items():
         mimetypes.add_type(kind, extension)
+    sys.setswitchinterval(turns.SWITCH)
     server = app.server
     server.request_class = _Request
     server.config["COMPRESS_LEVEL"] = 1  # answers are mostly packed floats, on which more effort gains little

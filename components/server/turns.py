@@ -14,8 +14,10 @@ from .request_context import Interruption
 
 LEVELS = (0.1, 0.5, 2.0)  # s of processor time: a slider's request, a small plant's tuning, a large one's
 SLICE = 0.002  # s between looks at the others
-SILENCE = 0.25  # s after which a thread that has not looked is taken to wait for something else
+SILENCE = 0.25  # s after which light work that has not looked is taken to wait for something else
+HEAVY_SILENCE = 3.0  # the same for heavy work, one of whose array operations can take a second
 GRACE, GRACE_PERIOD = 0.05, 0.5  # s that the oldest paused work gets in each period, so that it cannot starve
+SWITCH = 0.001  # s that a thread waits for Python's lock after each read or write; by default 0.005
 
 _turns: dict[int, "Turn"] = {}  # by thread
 
@@ -85,8 +87,12 @@ def taking(turn: Turn | None) -> Iterator[None]:
 
 
 def _competing() -> list[Turn]:
-    recently = time.monotonic() - SILENCE
-    return [turn for turn in _turns.copy().values() if turn.is_paused or turn.seen > recently]
+    now = time.monotonic()
+    return [
+        turn
+        for turn in _turns.copy().values()
+        if turn.is_paused or now - turn.seen < (HEAVY_SILENCE if turn.level else SILENCE)
+    ]
 
 
 def _wake_first() -> None:

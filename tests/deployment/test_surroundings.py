@@ -40,6 +40,13 @@ def test_forty_browsers_keep_six_connections_each(server):
             assert b"ok" in connection.getresponse().read()
 
 
+def test_the_page_names_every_module_at_once_and_no_unused_library(server):
+    page = Client(server.url).session.get(f"{server.url}/simulate").text
+    modules = [f"/assets/js/{path.name}" for path in (settings.ROOT / "assets/js").glob("*.js")]
+    assert all(f'"modulepreload" href="{module}"' in page for module in modules) and modules
+    assert "dash_renderer" in page and "dash_table" not in page and "polyfill" not in page
+
+
 def test_a_second_server_on_a_port_says_so(server):
     with pytest.raises(SystemExit, match="Choose another with --port"):
         command.main(None, ["--port", server.url.rpartition(":")[2]])

@@ -3,7 +3,9 @@
 import base64
 import logging
 import math
+import threading
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -25,8 +27,10 @@ from .steps import Outcome, perform
 
 log = logging.getLogger("fracloop")
 
-STEP_SECONDS = 20  # of processor time in the engine, for one edit or view
+STEP_SECONDS = 60  # of processor time in the engine, for one edit or view
 FAULT = "fracloop could not work this out, which is a fault of its own. The study is unharmed."
+
+_tuning_the_default = threading.Lock()  # so that a class, which all asks for it at once, waits for one tuning
 
 
 def answer(message: Message, upload: bytes = b"", resent: tuple[bytes, ...] = ()) -> dict[str, Any]:
@@ -110,7 +114,8 @@ def _perform(work: dict[str, Callable[[], Outcome]]) -> dict[str, Outcome]:
 
 
 def _open(link: str) -> Outcome:
-    study, link = _opened(link)
+    with nullcontext() if link else _tuning_the_default:
+        study, link = _opened(link)
     recent.keep(link, study)
     return {"link": link}
 
