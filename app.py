@@ -14,25 +14,21 @@ for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
 import dash  # noqa: E402
 
 from components import frame  # noqa: E402
-from components.server import cache, serving, settings, sync  # noqa: E402
+from components.server import cache, index, serving, settings, sync  # noqa: E402
 from pages import all_pages, embed  # noqa: E402
 
 pages = all_pages()
 
-app = serving.Dashboard(
+app = index.Dashboard(
     __name__,
     title="fracloop",
     update_title=None,
     use_pages=True,
     pages_folder="",
-    assets_folder=str(settings.ROOT / "assets"),
-    assets_path_ignore=["js"],  # modules, which import one another
-    external_scripts=[{"src": f"{settings.PREFIX}/assets/js/main.js", "type": "module"}],
     requests_pathname_prefix=f"{settings.PREFIX}/",
     routes_pathname_prefix="/",
     suppress_callback_exceptions=True,
     include_pages_meta=False,
-    index_string=serving.INDEX,
     compress=True,
 )
 server = app.server

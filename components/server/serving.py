@@ -1,14 +1,11 @@
-"""The web server's side: the index page, headers, large scripts, and the path prefix."""
+"""The web server's side: headers, large scripts, and the path prefix."""
 
 import functools
 import gzip
 import io
 import mimetypes
-import re
 import sys
 from collections.abc import Callable
-from importlib.metadata import version
-from importlib.resources import files
 from typing import Any
 
 from dash import Dash
@@ -16,42 +13,18 @@ from flask import Request, Response, request
 
 from . import settings, turns
 from .command import main
+from .index import PLOTLY
 
-__all__ = ["INDEX", "Dashboard", "install", "main"]
-
-PLOTLY = f"/_plotly-{version('plotly')}.js"
+__all__ = ["install", "main"]
 
 # The Windows registry may say otherwise, and a browser refuses a script or a style sheet of a wrong type.
 TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-
-# Dash would send these with every page: its table, and a polyfill for browsers too old for our own scripts.
-_UNUSED = re.compile(r'<script src="[^"]*/dash/(dash_table/|deps/polyfill)[^"]*"></script>')
-
-# All at once, or the browser finds each module only when the one that imports it has arrived.
-_MODULE_LINKS = "".join(
-    f'<link rel="modulepreload" href="{settings.PREFIX}/{path.relative_to(settings.ROOT).as_posix()}">'
-    for path in sorted((settings.ROOT / "assets" / "js").rglob("*.js"))
-)
-
-INDEX = f"""<!DOCTYPE html>
-<html lang="en">
-<head>{{%metas%}}<title>{{%title%}}</title>
-<link rel="icon" href="{settings.PREFIX}/assets/logo.svg">{{%css%}}{_MODULE_LINKS}</head>
-<body><noscript>fracloop needs JavaScript.</noscript>{{%app_entry%}}
-<footer>{{%config%}}{{%scripts%}}{{%renderer%}}
-<script id="plotly" src="{settings.PREFIX}{PLOTLY}" async></script></footer></body>
-</html>"""
 
 
 class _Request(Request):
     def _get_file_stream(self, *args: Any, **kwargs: Any) -> io.BytesIO:
         """An upload is read whole anyway, and the disk may be full."""
         return io.BytesIO()
-
-
-class Dashboard(Dash):
-    def interpolate_index(self, **parts: str) -> str:
-        return str(super().interpolate_index(**parts | {"scripts": _UNUSED.sub("", parts["scripts"])}))
 
 
 def install(app: Dash) -> None:
@@ -61,7 +34,6 @@ def install(app: Dash) -> None:
     server = app.server
     server.request_class = _Request
     server.config["COMPRESS_LEVEL"] = 1  # answers are mostly packed floats, on which more effort gains little
-    server.add_url_rule(PLOTLY, view_func=_plotly)
     server.wsgi_app = _before_slow_work(_without_prefix(server.wsgi_app))
 
     @server.after_request
@@ -77,11 +49,6 @@ def install(app: Dash) -> None:
             response.set_data(_compressed(response.get_data()))
             response.headers["Content-Encoding"] = "gzip"
         return response
-
-
-def _plotly() -> Response:
-    script = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
-    return Response(script, mimetype="text/javascript", headers={"Cache-Control": "max-age=31536000"})
 
 
 @functools.lru_cache(maxsize=24)

@@ -3,6 +3,7 @@
 import contextlib
 import http.client
 import mimetypes
+import re
 import socket
 import sys
 
@@ -40,11 +41,15 @@ def test_forty_browsers_keep_six_connections_each(server):
             assert b"ok" in connection.getresponse().read()
 
 
-def test_the_page_names_every_module_at_once_and_no_unused_library(server):
-    page = Client(server.url).session.get(f"{server.url}/simulate").text
-    modules = [f"/assets/js/{path.name}" for path in (settings.ROOT / "assets/js").glob("*.js")]
-    assert all(f'"modulepreload" href="{module}"' in page for module in modules) and modules
+def test_the_page_names_its_modules_at_once_and_has_one_style_sheet_and_no_unused_library(server):
+    get = Client(server.url).session.get
+    page = get(f"{server.url}/simulate").text
+    assert '"modulepreload" href="/assets/js/transport.js"' in page  # which main.js does not import itself
     assert "dash_renderer" in page and "dash_table" not in page and "polyfill" not in page
+    (sheet,) = re.findall(r'"stylesheet" href="([^"]+)"', page)
+    styles = get(server.url + sheet)
+    assert all(path.read_bytes() in styles.content for path in (settings.ROOT / "assets").glob("*.css"))
+    assert get(server.url + sheet, headers={"If-None-Match": styles.headers["ETag"]}).status_code == 304
 
 
 def test_a_second_server_on_a_port_says_so(server):
