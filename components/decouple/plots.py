@@ -29,6 +29,7 @@ from .words import fault, legend
 DESIGN = ("plant", "-plant.name", "structure", "-structure.decoupler", "comparison.scaled")
 GRID = (*DESIGN, "comparison.kinds", "comparison.horizon", "comparison.loop")
 FLOOR = 1e-4  # per cent; exact decoupling is drawn here, since a logarithmic axis has no zero
+DASHES = {"none": "longdash", "static": "dashdot", "inverted": "dash"}
 
 
 def _compared(study: Study) -> list[Decoupler]:
@@ -40,17 +41,13 @@ def _compared(study: Study) -> list[Decoupler]:
 def _draw(
     figure: Figure, x: Real, y: Real, decoupler: Decoupler, at: tuple[int, int] = (0, 0), thin: bool = False
 ) -> None:
-    """Ideal and inverted curves often coincide, so the second is dashed. A faulty decoupler is dotted."""
-    dash = "dot" if fault(decoupler) else "dash" if decoupler.kind == "inverted" else "solid"
-    color = colors.decoupler(decoupler.kind)
-    if thin:
-        figure.line(
-            x, y, legend(decoupler), at, color=color, width=1, dash="dot" if fault(decoupler) else "solid"
-        )
-    else:
-        figure.line(
-            x, y, legend(decoupler), at, color=color, dash=dash, width=3 if decoupler.kind == "ideal" else 2
-        )
+    """Ideal and inverted curves often coincide, so the first is wide and the second dashed.
+
+    A faulty decoupler is dotted.
+    """
+    dash = "dot" if fault(decoupler) else DASHES.get(decoupler.kind, "solid")
+    width = (3 if decoupler.kind == "ideal" else 2) / (2 if thin else 1)
+    figure.line(x, y, legend(decoupler), at, color=colors.decoupler(decoupler.kind), dash=dash, width=width)
 
 
 def _responses(study: Study, respond: Callable[[Decoupler], Steps]) -> dict[Kind, Steps]:
