@@ -1,4 +1,4 @@
-// Draws a saved plot from what is in its file. `spacing` is that of assets/js/sharing/spacing.js.
+// Draws a saved plot from what is in its file. `refit` is that of assets/js/sharing/refit.js.
 
 const { frames, slider, config, template } = JSON.parse(document.getElementById("data").textContent);
 const [area, input, shown, problem] = ["plot", "slider", "value", "problem"].map((id) => document.getElementById(id));
@@ -67,9 +67,10 @@ async function draw() {
   const { data, layout } = structuredClone(figure);
   const { clientWidth, clientHeight: height } = area.parentElement;
   const width = Math.max(clientWidth, 150 * layout.meta.columns);
-  for (const [name, domain] of spacing(layout, width, height)) layout[name].domain = domain;
+  Object.assign(layout, { template, width, height });
+  refit({ data, layout }, width, height);
   if (TOUCH) layout.dragmode = false; // a finger scrolls the page
-  await Plotly.react(area, data, { ...layout, template, width, height }, { ...config, displayModeBar: !TOUCH && "hover" });
+  await Plotly.react(area, data, layout, { ...config, displayModeBar: !TOUCH && "hover" });
 }
 
 if (slider) {

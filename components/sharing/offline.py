@@ -77,12 +77,12 @@ def empty_file(study: Study, value: FileChoices) -> Download:
         f'<figure tabindex="0" aria-label="{escape(view.title)}"><div id="plot"></div></figure></div>'
         f"{control or ''}</main><footer><span>{credit(study)}</span>{link}</footer>"
     )
-    spacing = (settings.ROOT / "assets" / "js" / "sharing" / "spacing.js").read_text("utf-8")
+    refit = (settings.ROOT / "assets" / "js" / "sharing" / "refit.js").read_text("utf-8")
     content = document(
         title,
         body,
         data={"slider": slider, "config": CONFIG, "template": template()},
-        scripts=[spacing.replace("export function", "function"), (HERE / "offline.js").read_text("utf-8")],
+        scripts=[refit.replace("export function", "function"), (HERE / "offline.js").read_text("utf-8")],
         sheets=[HERE / "offline.css"],
     )
     return Download(f"{view.name}.html", content, "text/html")

@@ -1,5 +1,6 @@
 """Plots that leave the dashboard: embedded, as an HTML file, and as a figure."""
 
+import itertools
 import re
 import struct
 import zlib
@@ -16,6 +17,7 @@ from .driver import TRACES
 from .test_every_page import serious
 
 NAME = '</script><img src=x> "$&" <!-- $\\alpha$'
+SIDES = (("left", "right"), ("top", "bottom"))
 PHONE = {"viewport": {"width": 390, "height": 600}, "has_touch": True, "is_mobile": True}
 
 
@@ -212,6 +214,27 @@ def test_an_unstable_position_does_not_flatten_the_others(ui, browser, lag, tmp_
             assert low <= y.min() and y.max() <= high
             tops.append(high - low)
         assert tops[0] < 8 < tops[1]
+
+
+def test_titles_do_not_collide_in_a_papers_column(ui):
+    names = {
+        f"plant.{side}.{k}.name": f"A rather long name {k}" for side in ("inputs", "outputs") for k in (0, 1)
+    }
+    ui.open("/model", Study().changed(names | {"control.method": "simc"}))
+    share(ui, "step", "Figure")
+    page = ui.context.new_page()
+    page.set_content(ui.download("Save SVG")[1].decode())
+    frame, *boxes = page.locator("svg, .annotation-text, text[class$=title]").evaluate_all(
+        "parts => parts.map((part) => part.getBoundingClientRect().toJSON())"
+    )
+    assert len(boxes) == 6
+    for box in boxes:
+        assert (
+            frame["left"] - 1 <= box["left"] and box["right"] <= frame["right"] and frame["top"] <= box["top"]
+        )
+    for a, b in itertools.combinations(boxes, 2):
+        across, up = (min(a[end], b[end]) - max(a[start], b[start]) for start, end in SIDES)
+        assert across <= 0 or up <= 0
 
 
 def test_a_figure_has_the_size_and_the_font_that_were_asked_for(ui, lag):

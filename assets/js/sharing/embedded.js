@@ -1,7 +1,7 @@
 // On /embed/<name>: shows the author's choices (components/sharing/embedded.py), and fits the plot to the frame.
 
 import { $ } from "../dom.js";
-import { spacing } from "./spacing.js";
+import { refit } from "./refit.js";
 
 const LOWEST = 220; // px of plot; a lower frame scrolls
 const AROUND = 34; // px of padding, and of the line with the link
@@ -37,10 +37,11 @@ function fit() {
   area.style.height = `${height}px`;
   area.classList.toggle("narrow", area.layout.meta.columns <= 2); // both columns show on a phone
   const width = area.clientWidth;
-  const domains = spacing(area.layout, width, height).map(([name, domain]) => [`${name}.domain`, domain]);
   const drawn = $(".main-svg", area).getBoundingClientRect();
-  const overflows = drawn.height > height + 1 || Math.abs(drawn.width - width) > 1;
-  if (overflows) window.Plotly.relayout(area, { width, height, ...Object.fromEntries(domains) });
+  if (drawn.height <= height + 1 && Math.abs(drawn.width - width) <= 1) return;
+  const figure = { data: area.data, layout: { ...structuredClone(area.layout), width, height } };
+  refit(figure, width, height);
+  window.Plotly.react(area, figure);
 }
 
 const sizes = new ResizeObserver(() => requestAnimationFrame(fit));

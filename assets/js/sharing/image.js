@@ -1,7 +1,7 @@
 // A plot as an image of a given size on paper, with text of a given size in points.
 
 import { $, config } from "../dom.js";
-import { spacing } from "./spacing.js";
+import { refit } from "./refit.js";
 
 const INCH = 25.4; // mm
 const POINT = INCH / 72;
@@ -27,7 +27,7 @@ async function drawn(figure, size, format) {
   const { data, layout } = structuredClone(figure);
   const perMillimetre = layout.template.layout.font.size / (size.font * POINT);
   const [width, height] = [size.width * perMillimetre, size.height * perMillimetre].map(Math.round);
-  for (const [name, domain] of spacing(layout, width, height)) layout[name].domain = domain;
+  refit({ data, layout }, width, height);
   const scale = format === "png" ? Math.round((size.width / INCH) * DPI) / width + 1e-9 : 1;
   return fetch(await window.Plotly.toImage({ data, layout, config: config().plotly }, { format, width, height, scale }));
 }
