@@ -112,6 +112,7 @@ def test_an_embed_carries_a_title_and_sliders_that_work_by_touch(ui, new_ui, lag
         "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"
     )
     assert size == [390, 600] and serious(phone) == [] and phone.page.locator("img").count() == 0
+    assert phone.page.get_by_text("Reset").bounding_box()["y"] > 540  # the plot takes the rest
     full = phone.page.get_by_role("link", name="Open in fracloop").get_attribute("href")
     assert "/model#" in full and from_link(full) == phone.study()
     phone.page.get_by_text("Reset").tap()

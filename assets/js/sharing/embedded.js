@@ -4,6 +4,7 @@ import { $ } from "../dom.js";
 import { refit } from "./refit.js";
 
 const LOWEST = 220; // px of plot; a lower frame scrolls
+const SLACK = 24; // px left empty, rather than drawing the plot again
 const AROUND = 34; // px of padding, and of the line with the link
 
 // Back belongs to the page around the frame: a reader who moves sliders must still be able to leave by it.
@@ -30,15 +31,15 @@ function fit() {
   if (!area?.data) return;
   if (!area.isFitted) area.on("plotly_afterplot", () => queueMicrotask(fit));
   area.isFitted = true;
+  area.classList.toggle("narrow", area.layout.meta.columns <= 2); // both columns show on a phone
   const [card, sliders] = [$(".card", page), $(".view.controls", page)];
   const below = sliders.offsetTop > card.offsetTop + card.offsetHeight / 2 ? sliders.offsetHeight : 0;
   const room = Math.max(LOWEST, window.innerHeight - AROUND - below - (card.offsetHeight - area.offsetHeight));
-  const height = Math.min(room, area.offsetHeight);
+  const height = room - area.offsetHeight > SLACK ? room : Math.min(room, area.offsetHeight);
   area.style.height = `${height}px`;
-  area.classList.toggle("narrow", area.layout.meta.columns <= 2); // both columns show on a phone
   const width = area.clientWidth;
   const drawn = $(".main-svg", area).getBoundingClientRect();
-  if (drawn.height <= height + 1 && Math.abs(drawn.width - width) <= 1) return;
+  if (Math.abs(drawn.height - height) <= 1 && Math.abs(drawn.width - width) <= 1) return;
   const figure = { data: area.data, layout: { ...structuredClone(area.layout), width, height } };
   refit(figure, width, height);
   window.Plotly.react(area, figure);
