@@ -13,7 +13,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cpu_budget import time_limit
+from ..cpu_budget import check, time_limit
 from ..errors import InputError
 from ..lazy import read_only
 from ..models import Real
@@ -119,6 +119,7 @@ def sweep_map(
         standing[row, column], figure[row, column] = _judged(
             variants, quick, across[column], up[row], measure
         )
+        check()  # the caller's time running out must not pass for a point that cannot be told
         progress(done / standing.size)
     return SweepMap(*map(read_only, (across, up, standing, figure)))
 

@@ -153,6 +153,11 @@ def test_a_sweep_that_would_show_nothing_is_refused(changes, said):
         sweep_axes(study_of(FOPDT, **changes))
 
 
+def test_a_first_look_that_runs_out_of_time_shows_nothing_rather_than_doubts():
+    study = study_of(FOPDT)
+    assert first_look(essentials(study), *small_axes(study, "named.K", "named.L"), "iae", 0.0) is None
+
+
 def test_close_values_stay_apart():
     values = SweepAxis("named.K", 1000, 1000.001, 30).values
     assert (np.diff(values) > 0).all() and values == pytest.approx(np.linspace(1000, 1000.001, 30), abs=4e-6)
