@@ -7,16 +7,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import core
+from docs.make import reference
 
-from .manual import run_page, run_session
+from .manual import run_page
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-UNDOCUMENTED = {"identify", "optimize"}
 
 
 def read(path):
@@ -35,14 +34,17 @@ def test_the_manual_names_every_public_call():
 @pytest.mark.parametrize("name", core.__all__)
 def test_a_public_call_documents_itself(name):
     call = getattr(core, name)
-    text = inspect.getdoc(call)
-    if name in UNDOCUMENTED and "Examples" not in text:
-        pytest.xfail("Its docstring lacks the sections.")
-    sections = dict(re.findall(r"^(\w+)\n-+\n(.*?)(?=^\w+\n-+\n|\Z)", text, re.MULTILINE | re.DOTALL))
+    sections = reference.sections(call)
     assert {"Parameters", "Examples", *([] if inspect.isclass(call) else ["Returns"])} <= set(sections)
     described = re.findall(r"\w+", " ".join(re.findall(r"^\S[^:\n]*", sections["Parameters"], re.MULTILINE)))
     assert set(inspect.signature(call).parameters) <= set(described)
-    assert run_session(text, {"core": core, "np": np}, name) > 0
+    assert ">>>" in sections["Examples"]
+
+
+def test_the_reference_is_that_of_todays_docstrings():
+    """So its examples, which are run above, are theirs."""
+    assert sorted(name for names in reference.GROUPS.values() for name in names) == sorted(core.__all__)
+    assert read(reference.PAGE) == reference.page(), "Run python -m docs.make.reference."
 
 
 def test_a_checkout_has_one_core_under_both_names():

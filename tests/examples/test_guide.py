@@ -6,7 +6,6 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from benchmarks import pictures
 from components.blocks import Table, Text, to_html
 from components.glossary import TERMS
 from components.home import editor, goal, guide
@@ -17,6 +16,7 @@ from core.examples.example import trial_of, tuned, unit_steps
 from core.study import Plant, Study
 from core.study.guide import Targets
 from core.study.steps import as_received, at_step
+from docs.make import lesson_pictures
 
 from .lessons import lesson
 
@@ -99,13 +99,13 @@ def test_the_picture_has_every_curve_of_the_key_plot(key):
         paths = [re.findall(r"[\d.]+", path.get("d")) for path in ElementTree.fromstring(svg)]
         return np.array([path[:2] + path[-2:] for path in paths], float)
 
-    kept = (pictures.FOLDER / f"{key}.svg").read_text(encoding="utf-8")
+    kept = (lesson_pictures.FOLDER / f"{key}.svg").read_text(encoding="utf-8")
     assert len(kept) < 12_000 and len(ends(kept)) > 1
-    np.testing.assert_allclose(ends(kept), ends(pictures.picture(EXAMPLES[key])), atol=1)
+    np.testing.assert_allclose(ends(kept), ends(lesson_pictures.picture(EXAMPLES[key])), atol=1)
 
 
 def test_no_picture_is_left_over():
-    assert {path.stem for path in pictures.FOLDER.iterdir()} == set(EXAMPLES)
+    assert {path.stem for path in lesson_pictures.FOLDER.iterdir()} == set(EXAMPLES)
 
 
 def test_a_term_is_explained_once_in_a_panel_and_text_stays_text():

@@ -1,4 +1,4 @@
-"""Draws each lesson's key plot for the home page, into assets/lessons: `python -m benchmarks.pictures`."""
+"""Draws each lesson's key plot into assets/lessons: `python -m docs.make.lesson_pictures`."""
 
 from collections.abc import Iterator
 from typing import Any

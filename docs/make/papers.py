@@ -1,4 +1,4 @@
-"""Prints the tables of docs/papers.md: `python -m benchmarks.papers`."""
+"""Prints the tables of docs/papers.md: `python -m docs.make.papers`."""
 
 from collections.abc import Iterator
 
