@@ -35,18 +35,18 @@ server = app.server
 
 for page in pages:
     dash.register_page(page.name, path=page.path, title=f"{page.name} · fracloop", layout=page.layout)
-dash.register_page(
-    "embed",
-    path_template="/embed/<name>",
-    title="fracloop",
-    layout=lambda name="", **_: embed.layout(pages, name),
-)
-dash.register_page("not_found_404", path="/404", title="fracloop", layout=embed.not_found())
+dash.register_page("not_found_404", path="/404", title="fracloop", layout=frame.not_found())
 app.layout = frame.layout(pages)
+embeds = embed.documents(pages)
 
 cache.attach(server)
 sync.install(app)
 serving.install(app)
+
+
+@server.get("/embed/<name>", strict_slashes=False)
+def embedded_plot(name: str) -> str:
+    return embeds.get(name) or app.index()
 
 
 @server.get("/healthz")

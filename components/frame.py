@@ -73,14 +73,25 @@ def file_stem(study: Study) -> str:
     return "-".join(re.findall(r"\w+", study.title or study.plant.name)).lower()[:60] or "study"
 
 
+def config() -> str:
+    """What the scripts need to know, as JSON."""
+    return to_json(
+        {
+            "prefix": settings.PREFIX,
+            "maxBytes": MAX_REQUEST_BYTES,
+            "csv": download_csv.bind().target,
+            "plotly": CONFIG,
+            "templates": {"light": template(), "dark": template(dark=True)},
+        }
+    )
+
+
+def not_found() -> Any:
+    home = html.A("Go to the home page", href=href("/"), className="link", **{"data-keep": ""})
+    return html.Div([html.H1("There is no such page"), home], className="page")
+
+
 def layout(pages: Sequence[Page]) -> Any:
-    config = {
-        "prefix": settings.PREFIX,
-        "maxBytes": MAX_REQUEST_BYTES,
-        "csv": download_csv.bind().target,
-        "plotly": CONFIG,
-        "templates": {"light": template(), "dark": template(dark=True)},
-    }
     banners = [item for page in pages for item in page.banner]
     body = [
         html.Button("Skip to the page", className="skip button", **{"data-do": "skip"}),
@@ -99,7 +110,7 @@ def layout(pages: Sequence[Page]) -> Any:
         html.Div([html.Div(id="jobs"), html.Div(id="toast")], className="messages", role="status"),
         html.Div(id="math-loader", hidden=True),
     ]
-    shell = html.Div(body, id="shell", **{"data-config": to_json(config)})
+    shell = html.Div(body, id="shell", **{"data-config": config()})
     return dmc.MantineProvider(shell, theme=THEME, defaultColorScheme="auto")
 
 

@@ -21,6 +21,7 @@ __all__ = [
     "Binding",
     "Controls",
     "Download",
+    "Facts",
     "Goto",
     "Panel",
     "Plot",
@@ -28,6 +29,7 @@ __all__ = [
     "action",
     "assign",
     "controls",
+    "facts",
     "field",
     "href",
     "panel",
@@ -79,6 +81,11 @@ class View(Generic[R]):
         """The place of this view in a page's layout."""
         return html.Div(className=f"view {self.kind}", id=f"view-{self.name}", **self._attributes())
 
+    def markup(self) -> str:
+        """The same place, in a page without Dash."""
+        facts = "".join(f' {name}="{escape(value)}"' for name, value in self._attributes().items())
+        return f'<div class="view {self.kind}" id="view-{self.name}"{facts}></div>'
+
     def _plain(self, result: R) -> Any:
         raise NotImplementedError
 
@@ -128,6 +135,15 @@ class Panel(View[Sequence[Block]]):
 
     def _attributes(self) -> dict[str, str]:
         return super()._attributes() | {"data-card": self._card('<div class="content"></div>')}
+
+
+class Facts(View[dict[str, Any]]):
+    """Plain data, which its element is sent as the event "facts" before anything is drawn."""
+
+    kind = "facts"
+
+    def _plain(self, result: dict[str, Any]) -> Any:
+        return result
 
 
 class Controls(View[Sequence[Any]]):
@@ -196,3 +212,8 @@ def controls(
 ) -> Callable[[Callable[[Study], Sequence[Any]]], Controls]:
     """Widgets, which may depend on the study."""
     return lambda function: Controls(function, name, "", reads)
+
+
+def facts(name: str, *, reads: Sequence[str]) -> Callable[[Callable[[Study], dict[str, Any]]], Facts]:
+    """For a script of the page's own."""
+    return lambda function: Facts(function, name, "", reads)

@@ -23,23 +23,12 @@ def slider(
     step: float | None = None,
     help: str = "",
 ) -> Any:
-    """A slider with a field beside it, in which a value beyond its ends can be typed.
-
-    On a logarithmic one `step` is in decades, and both ends may be negative.
-    """
-    value, kind = binding.value if binding.value is not None else low, "value"
-    if log:
-        kind = "log" if high > 0 else "-log"
-        low, high = sorted(math.log10(abs(end)) for end in (low, high))
-        value = math.log10(abs(value)) if value else low
-    step = step or 10.0 ** math.floor(math.log10((high - low or 1) / 50))
+    """A slider with a field beside it, in which a value beyond its ends can be typed."""
+    kind, scale = slider_scale(binding.value, low, high, log, step)
     track = dmc.Slider(
         id=_id(binding, kind),
-        value=float(min(max(value, low), high)),
-        min=float(low),
-        max=float(high),
-        step=step,
-        precision=max(0, 2 - math.floor(math.log10(step))),
+        **scale,
+        precision=max(0, 2 - math.floor(math.log10(scale["step"]))),
         updatemode="drag",
         label=None,
         thumbLabel=label,
@@ -47,9 +36,30 @@ def slider(
         thumbSize=16,
     )
     typed = dmc.TextInput(
-        id=_id(binding, "number"), value=_shown(binding.value), label=label, size="xs", className="beside"
+        id=_id(binding, "number"), value=field_text(binding.value), label=label, size="xs", className="beside"
     )
     return html.Div([typed, track, *([hint(help)] if help else [])], className="slider")
+
+
+def slider_scale(
+    value: float | None, low: float, high: float, log: bool, step: float | None = None
+) -> tuple[str, dict[str, float]]:
+    """The kind of a slider's edits, and its own value, ends and step.
+
+    On a logarithmic one these are in decades, and both ends may be negative.
+    """
+    value, kind = low if value is None else value, "value"
+    if log:
+        kind = "log" if high > 0 else "-log"
+        low, high = sorted(math.log10(abs(end)) for end in (low, high))
+        value = math.log10(abs(value)) if value else low
+    step = step or 10.0 ** math.floor(math.log10((high - low or 1) / 50))
+    return kind, {
+        "value": float(min(max(value, low), high)),
+        "min": float(low),
+        "max": float(high),
+        "step": step,
+    }
 
 
 def number(
@@ -66,7 +76,7 @@ def number(
     kind = "optional" if optional else "number"
     return dmc.TextInput(
         id=_id(binding, kind),
-        value=_shown(binding.value, digits),
+        value=field_text(binding.value, digits),
         **_labelled(label, help, hide_label) | props,
     )
 
@@ -200,7 +210,7 @@ def _data(options: Options) -> list[dict[str, str]]:
     return [{"value": to_json(value), "label": label} for value, label in options.items()]
 
 
-def _shown(value: float | None, digits: int = 6) -> str:
+def field_text(value: float | None, digits: int = 6) -> str:
     return "" if value is None else f"{float(f'{value:.{digits}g}'):.6g}"
 
 

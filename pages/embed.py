@@ -1,27 +1,31 @@
-"""/embed/<name>: one live plot without the frame, for an iframe in a course page."""
+"""/embed/<name>: one live plot for an iframe in a course page. It is plain HTML, and loads no Dash."""
 
 from collections.abc import Sequence
-from typing import Any
+from html import escape
 
-from dash import html
-
+from components import frame
 from components.page import Page
+from components.server import index
 from components.sharing import embedded, offline  # noqa: F401  (the dialog calls the actions of `offline`)
 from components.views import Plot, href
 
 
-def layout(pages: Sequence[Page], name: str) -> Any:
-    for page in pages:
-        for view in page.views:
-            if view.name == name and isinstance(view, Plot):
-                link = html.A("Open in fracloop", href=href(page.path), target="_blank", **{"data-keep": ""})
-                slots = [part.slot() for part in (view, embedded.sliders, embedded.choices)]
-                content = [html.H1(view.title, className="unseen"), *slots, link]
-                facts = {"data-path": f"/embed/{name}", "data-title": view.title}
-                return html.Div(content, className="page embed", **facts)
-    return not_found()
+def documents(pages: Sequence[Page]) -> dict[str, str]:
+    """The page of each plot, by its name."""
+    return {
+        view.name: _document(page, view)
+        for page in reversed(pages)  # a plot that stands on two pages leads to the first
+        for view in page.views
+        if isinstance(view, Plot)
+    }
 
 
-def not_found() -> Any:
-    home = html.A("Go to the home page", href=href("/"), className="link", **{"data-keep": ""})
-    return html.Div([html.H1("There is no such page"), home], className="page")
+def _document(page: Page, view: Plot) -> str:
+    body = (
+        f'<main id="shell" data-config="{escape(frame.config())}"><div class="page embed">'
+        f'<div id="notice" role="alert"></div><h1 class="unseen">{escape(view.title)}</h1>'
+        f"{view.markup()}{embedded.choices.markup()}"
+        f'<a href="{href(page.path)}" target="_blank" data-keep>Open in fracloop</a></div>'
+        '<div class="messages" role="status"><div id="jobs"></div><div id="toast"></div></div></main>'
+    )
+    return index.without_dash(body, "js/embed.js")

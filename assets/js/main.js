@@ -1,4 +1,4 @@
-// Wires the page's events to the session. Everything is delegated, so pages need no script of their own.
+// Wires the dashboard's events to the session. Everything is delegated, so pages need no script of their own.
 
 import { commands } from "./commands.js";
 import * as connection from "./connection.js";
@@ -8,11 +8,10 @@ import "./guide.js";
 import * as history from "./history.js";
 import * as math from "./math.js";
 import { toast } from "./messages.js";
-import * as plots from "./plots.js";
 import * as session from "./session.js";
 import "./sharing.js";
+import { start } from "./start.js";
 import "./undo.js";
-import * as views from "./views.js";
 
 function send(target, kind, file) {
   if (file) session.edit({ key: target, target, kind, value: file.name, file });
@@ -30,12 +29,10 @@ function isOurs(anchor) {
 }
 
 document.addEventListener("click", async (event) => {
-  const element = event.target.closest?.("[data-do], [data-edit], [data-upload], a[href]");
+  const element = event.target.closest?.("[data-upload], a[href]");
   if (!element) return;
-  const { do: command, edit, upload, keep } = element.dataset;
-  if (command) commands[command](element, views.around(element));
-  else if (edit) session.edit({ key: edit, ...JSON.parse(edit) });
-  else if (upload) send(upload, "file", await pickFile());
+  const { upload, keep } = element.dataset;
+  if (upload) send(upload, "file", await pickFile());
   else if (isOurs(element) && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey)) {
     event.preventDefault();
     const { pathname, hash } = element;
@@ -70,22 +67,9 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && event.target.tagName === "INPUT") session.finishTyping();
 });
 document.addEventListener("toggle", (event) => math.typeset(event.target).then(session.wake), true);
-window.addEventListener("popstate", () => session.load(history.link()));
 window.addEventListener("beforeunload", (event) => connection.isLost() && session.hasUnsent() && event.preventDefault());
-window.addEventListener("resize", () => $(".embed") && views.all().forEach(plots.redraw));
 
-new MutationObserver(() => views.all().forEach(plots.redraw)).observe(document.documentElement, {
-  attributeFilter: ["data-mantine-color-scheme"],
-});
+// Called by Dash with the controls whose value changed.
+window.fracloop.changed = (triggered) => controls.editsOf(triggered).forEach(session.edit);
 
-window.fracloop = {
-  // Called by Dash with the controls whose value changed.
-  changed(triggered) {
-    for (const edit of controls.editsOf(triggered)) session.edit(edit);
-  },
-  // Whether the page shows everything for the current study. Tests and benchmarks wait on it.
-  idle: () => session.isIdle() && math.isIdle() && history.isIdle() && views.areRouted(),
-};
-
-views.watch(session.wake, session.edit);
-session.load(history.link());
+start();

@@ -8,7 +8,7 @@ const scheme = () => (document.documentElement.dataset.mantineColorScheme === "d
 
 const sizes = new ResizeObserver((entries) => {
   for (const { target, contentRect } of entries) {
-    if (target.data && contentRect.width && Math.abs(contentRect.width - target.drawnWidth) > 1) {
+    if (target.data && !target.layout.width && contentRect.width && Math.abs(contentRect.width - target.drawnWidth) > 1) {
       target.drawnWidth = contentRect.width;
       window.Plotly.Plots.resize(target).catch(() => {});
     }
@@ -57,12 +57,12 @@ async function render(view, { data, layout }) {
   const { select, click } = view.element.dataset;
   layout.template = config().templates[scheme()];
   layout.uirevision = `${layout.uirevision} ${view.subject}`;
-  if (view.element.closest(".embed")) layout.height = Math.max(220, window.innerHeight - 96);
+  view.fit?.({ data, layout });
   if (select) Object.assign(layout, { dragmode: "select", selectdirection: "h", selections: [] });
   if (select) layout.selectionrevision = view.key;
   if (!select && matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a finger scrolls the page
   area.style.height = `${layout.height}px`;
-  area.style.minWidth = layout.meta.columns > 1 ? `${Math.max(520, 150 * layout.meta.columns)}px` : "";
+  area.style.minWidth = layout.meta.columns > 1 && !layout.width ? `${Math.max(520, 150 * layout.meta.columns)}px` : "";
   const buttons = select ? { modeBarButtons: [["select2d", ...config().plotly.modeBarButtons[0]]] } : {};
   area.drawnWidth ??= area.clientWidth;
   const sameAxes = !isNew && area.layout.uirevision === layout.uirevision;

@@ -161,7 +161,8 @@ function plan(eventually = false) {
   }
   const stale = shown.filter((view) => view.link !== link);
   const blank = stale.filter((view) => view.kind === "controls" && !view.key);
-  if (blank.length) return work(blank);
+  const first = stale.find((view) => view.kind === "plot" && !view.link && views.isInSight(view));
+  if (blank.length) return work(first ? [first, ...blank] : blank);
   if (stale.some(views.isInSight)) return work(stale.filter(views.isInSight));
   const now = performance.now();
   const paused = eventually || now - lastEdit > (pointer.down ? HOLD : PAUSE);

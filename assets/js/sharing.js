@@ -1,9 +1,8 @@
-// Links, embeds and downloads of plots. The dialog and an embed's own script load when they are needed.
+// Links to the study, and the dialog for sharing a plot, which loads when it is needed.
 
 import { commands } from "./commands.js";
-import { config, copy } from "./dom.js";
+import { copy } from "./dom.js";
 import { toast } from "./messages.js";
-import * as plots from "./plots.js";
 import * as session from "./session.js";
 import { embedAddress, isLoopback, THIS_MACHINE } from "./sharing/address.js";
 
@@ -31,9 +30,4 @@ Object.assign(commands, {
   share: copyLink,
   embed: (button, view) => openDialog(button, view, "Embed"),
   more: (button, view) => openDialog(button, view, "Figure"),
-  svg: (_, view) => plots.download(view, "svg"),
-  png: (_, view) => plots.download(view, "png"),
-  csv: (_, view) => session.edit({ key: `csv ${view.name}`, target: config().csv, value: view.name }),
 });
-
-if (/\/embed\/[^/]+\/?$/.test(location.pathname)) import("./sharing/embedded.js");

@@ -1,7 +1,6 @@
 // Undo, redo and "New study". None of them leaves the page.
 
 import { commands } from "./commands.js";
-import { $ } from "./dom.js";
 import * as history from "./history.js";
 import { toast } from "./messages.js";
 import * as session from "./session.js";
@@ -25,7 +24,7 @@ Object.assign(commands, {
 
 // A text field keeps the browser's own undo.
 document.addEventListener("keydown", (event) => {
-  if (!(event.ctrlKey || event.metaKey) || event.altKey || event.target.matches?.(TEXT) || $(".embed")) return;
+  if (!(event.ctrlKey || event.metaKey) || event.altKey || event.target.matches?.(TEXT)) return;
   const key = event.key?.toLowerCase();
   if (key !== "z" && !(key === "y" && event.ctrlKey)) return;
   event.preventDefault();

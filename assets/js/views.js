@@ -50,11 +50,11 @@ export function watch(wake, edit) {
   discover();
 }
 
-// Plots go first: they are what the eye follows.
+// Plots go before text: they are what the eye follows.
 export async function update(views, reply, isBusy, sources) {
   latest = reply.link;
   const present = views.filter((view) => view.element.isConnected);
-  for (const kind of ["plot", "panel", "controls"]) {
+  for (const kind of ["facts", "plot", "panel", "controls"]) {
     for (const view of present.filter((view) => view.kind === kind && view.element.isConnected)) {
       const result = reply.views[view.name];
       view.link = reply.link;
@@ -67,6 +67,7 @@ export async function update(views, reply, isBusy, sources) {
         view.element.classList.toggle("filled", result.content !== null);
         if (kind === "plot") await plots.draw(view, result.content, reply.subject).catch(console.error);
         else if (kind === "panel") await fill(view, result.content ?? "");
+        else if (kind === "facts") view.element.dispatchEvent(new CustomEvent("facts", { detail: result.content }));
         else controls.draw(view, result.content ?? []);
       }
       if (kind === "controls") controls.showValues(view, isBusy, sources);

@@ -4,13 +4,14 @@ import base64
 import hashlib
 from collections.abc import Sequence
 from html import escape
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import orjson
 
 from core.study import Study, to_file
+
+from ..figures.library import plotly_script
 
 
 def document(
@@ -28,8 +29,7 @@ def document(
     """
     plain = orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY).decode()
     plain = plain.replace("<", "\\u003c")  # so that no name can end the script element
-    plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
-    inlined = [_inline(script) for script in (plotly, *scripts) if script]
+    inlined = [_inline(script) for script in (plotly_script(), *scripts) if script]
     digests = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in inlined)
     allowed = " ".join(f"'sha256-{digest}'" for digest in digests)
     policy = f"default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; script-src {allowed}"

@@ -1,33 +1,31 @@
-"""What stands around an embedded plot. assets/js/sharing/embedded.js arranges it."""
+"""What stands around an embedded plot. assets/js/embed.js arranges it."""
 
-from html import escape
 from typing import Any
 
 from core.study import Study
-from core.study.numbers import movable
+from core.study.embedding import EmbeddedSlider
+from core.study.numbers import Movable, movable
 
-from .. import widgets
-from ..blocks import Block, Html
-from ..views import controls, panel
+from ..views import facts
+from ..widgets import field_text, slider_scale
 from .sliders import move, reset
 
 
-@panel("embed-choices", reads=("embedding",))
-def choices(study: Study) -> list[Block]:
+@facts("embed-choices", reads=("embedding", "plant", "structure", "control", "scenario.error"))
+def choices(study: Study) -> dict[str, Any]:
     made = study.embedding
-    facts = {"plot": made.plot, "title": made.title, "link": int(made.link), "sliders": len(made.sliders)}
-    attributes = " ".join(f'data-{name}="{escape(str(value))}"' for name, value in facts.items())
-    return [Html(f'<span class="choices" {attributes}></span>')]
+    numbers = {number.key: number for number in movable(study)} if made.sliders else {}
+    sliders = [_described(slider, numbers[slider.key]) for slider in made.sliders if slider.key in numbers]
+    return dict(made) | {"sliders": sliders, "reset": reset.bind().edit()}
 
 
-@controls("embed-sliders", reads=("plant", "structure", "control", "scenario.error", "embedding.sliders"))
-def sliders(study: Study) -> list[Any]:
-    numbers = {number.key: number for number in movable(study)}
-    shown = [
-        widgets.slider(
-            move.bind(number.value, key=number.key), number.label, slider.low, slider.high, log=slider.log
-        )
-        for slider in study.embedding.sliders
-        if (number := numbers.get(slider.key))
-    ]
-    return [*shown, widgets.button("Reset", reset.bind())] if shown else []
+def _described(slider: EmbeddedSlider, number: Movable) -> dict[str, Any]:
+    kind, scale = slider_scale(number.value, slider.low, slider.high, slider.log)
+    target = move.bind(key=number.key).target
+    return {
+        "label": number.label,
+        "text": field_text(number.value),
+        "target": target,
+        "kind": kind,
+        "scale": scale,
+    }

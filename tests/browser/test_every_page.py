@@ -39,4 +39,4 @@ def test_every_tab_and_fold_is_accessible_and_fits_a_phone(ui, path):
     for width in (1024, 375):
         ui.page.set_viewport_size({"width": width, "height": 700})
         ui.page.wait_for_function(f"document.documentElement.scrollWidth <= {width}", timeout=10_000)
-        assert ui.page.locator("nav").evaluate("nav => nav.scrollWidth <= nav.clientWidth")
+        assert ui.page.locator("nav, .embed").evaluate("bar => bar.scrollWidth <= bar.clientWidth")

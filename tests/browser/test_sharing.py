@@ -95,12 +95,10 @@ def test_an_embed_carries_a_title_and_sliders_that_work_by_touch(ui, new_ui, lag
     expect(phone.slider("L")).to_be_visible()
     phone.settle()
     assert_is_step(phone.traces("step")[0])
-    thumb, track = (
-        part.bounding_box() for part in (phone.slider("L"), phone.slider("L").locator("xpath=.."))
-    )
+    track = phone.slider("L").bounding_box()
     finger = phone.context.new_cdp_session(phone.page)
-    for kind, x in (("Start", thumb["x"] + 8), ("Move", 150), ("Move", track["x"] + 0.6 * track["width"])):
-        point = {"x": x, "y": thumb["y"] + 8}
+    for kind, share_of_track in (("Start", 0.1), ("Move", 0.4), ("Move", 0.6)):
+        point = {"x": track["x"] + 8 + share_of_track * (track["width"] - 16), "y": track["y"] + 12}
         finger.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": [point]})
         phone.settle()
     finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
@@ -250,7 +248,7 @@ def test_a_figure_has_the_size_and_the_font_that_were_asked_for(ui, lag):
         picture = ElementTree.fromstring(ui.download("Save SVG")[1])
         ticks = picture.findall(".//{*}g[@class='xtick']/{*}text")
         units = float(re.search(r"font-size: ([\d.]+)px", ticks[0].get("style"))[1])
-        assert picture.get("width") == f"{width}mm" and NAME in "".join(picture.itertext())
+        assert picture.get("width") == f"{width}mm" and NAME in " ".join(picture.itertext())
         assert units * width / float(picture.get("viewBox").split()[2]) == pytest.approx(
             font * 25.4 / 72, rel=0.01
         )

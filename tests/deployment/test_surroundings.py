@@ -10,7 +10,7 @@ import sys
 import dash
 import pytest
 
-from components.server import command, serving, settings
+from components.server import command, index, serving, settings
 from core import InputError
 from core.study import Study, completed, from_file, to_file
 
@@ -45,7 +45,10 @@ def test_the_page_names_its_modules_at_once_and_has_one_style_sheet_and_no_unuse
     get = Client(server.url).session.get
     page = get(f"{server.url}/simulate").text
     assert '"modulepreload" href="/assets/js/transport.js"' in page  # which main.js does not import itself
-    assert "dash_renderer" in page and "dash_table" not in page and "polyfill" not in page
+    scripts = " ".join(re.findall(r'<script [^>]*src="([^"]+)"', page))
+    assert "dash_renderer" in scripts and "dash_table" not in scripts and "polyfill" not in scripts
+    assert "_dash" not in get(f"{server.url}/embed/step").text
+    assert len(get(server.url + index.PLOTLY).content) < 1.3e6  # a new plotly.js has to be tried, and named
     (sheet,) = re.findall(r'"stylesheet" href="([^"]+)"', page)
     styles = get(server.url + sheet)
     assert all(path.read_bytes() in styles.content for path in (settings.ROOT / "assets").glob("*.css"))
