@@ -118,13 +118,14 @@ def on_the_page(key: str, method: str, decoupler: str) -> None:
 
     def run(limits: Any) -> Any:
         steps = made.run.setpoints
+        loop, options = made.loop, {"loads": made.run.loads, "anti_windup": True}
         return core.closed_loop(
-            made.loop.plant, made.loop.controller, made.run.t, steps, limits, anti_windup=True
+            loop.plant, loop.controller, made.run.t, steps, limits, reference=loop.reference, **options
         )
 
-    linear, limited = side_by_side(lambda: run(None), lambda: run(limits), rounds=3)
+    linear, limited = side_by_side(lambda: run(None), lambda: run(limits), rounds=5)
     print(f"  {key}, {method}, {decoupler}:", end=" ")
-    print(f"{linear * 1e3:.1f} and {limited * 1e3:.0f} ms, x{limited / linear:.0f}")
+    print(f"{linear * 1e3:.1f} and {limited * 1e3:.0f} ms, x{limited / linear:.1f}")
 
 
 def main() -> None:
@@ -141,7 +142,9 @@ def main() -> None:
     scaling("Wood-Berry, PI", cases("saturation")[0], cases("saturation")[0]["limits"])
     scaling("6x6", six_by_six(), [(-0.6, 0.6)] * 6)
     print("\nFrom built models, linear and limited")
-    on_the_page("wood-berry-0.9", "fopid", "none")
+    on_the_page("wood-berry-0.9", "optimised", "none")
+    on_the_page("wood-berry-0.9", "simc", "none")
+    on_the_page("vinante-luyben", "optimised", "simplified")
     on_the_page("wood-berry-0.9", "f-sdsp", "none")
     on_the_page("heavy-oil", "imc-pid", "static")
 

@@ -21,17 +21,33 @@ const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 const isComponent = (node) => Boolean(node?.props);
 const element = (type, children, props) => ({ namespace: "dash_html_components", type, props: { children, ...props } });
 
-// Dash reports every change of a value, also those made here. Only the user's become edits.
+// Every change of a value is seen, also those made here. Only the user's become edits.
+function editsFor(id, value) {
+  const key = keyOf(id);
+  if (value === undefined || !shown.has(key) || shown.get(key) === JSON.stringify(value)) return [];
+  shown.set(key, JSON.stringify(value));
+  const manner = { typed: TYPED.includes(id.kind), slid: SLID.includes(id.kind) };
+  return [{ key, id, value, target: id.target ?? id.switch, kind: id.kind, ...manner }];
+}
+
+// Of what Dash reports, all but the sliders.
 export function editsOf(triggered) {
   return triggered.flatMap(({ prop_id: name, value }) => {
-    if (!name.startsWith("{")) return [];
-    const id = JSON.parse(name.slice(0, name.lastIndexOf(".")));
-    const key = keyOf(id);
-    if (value === undefined || !shown.has(key) || shown.get(key) === JSON.stringify(value)) return [];
-    shown.set(key, JSON.stringify(value));
-    const manner = { typed: TYPED.includes(id.kind), slid: SLID.includes(id.kind) };
-    return [{ key, id, value, target: id.target ?? id.switch, kind: id.kind, ...manner }];
+    const id = name.startsWith("{") && JSON.parse(name.slice(0, name.lastIndexOf(".")));
+    return id && !SLID.includes(id.kind) ? editsFor(id, value) : [];
   });
+}
+
+// Dash's report comes a frame after the change, so sliders and switches are read from the page.
+export function watch(edit) {
+  const read = (control, value) => {
+    const id = control.closest("[id^='{']")?.id;
+    if (id) editsFor(JSON.parse(id), value).forEach(edit);
+  };
+  new MutationObserver((changes) => {
+    for (const { target } of changes) read(target, Number(target.getAttribute("aria-valuenow")));
+  }).observe(document.body, { subtree: true, attributeFilter: ["aria-valuenow"] });
+  document.addEventListener("click", ({ target }) => target.role === "switch" && read(target, target.checked), true);
 }
 
 export function draw(view, tree) {

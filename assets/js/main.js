@@ -72,4 +72,5 @@ window.addEventListener("beforeunload", (event) => connection.isLost() && sessio
 // Called by Dash with the controls whose value changed.
 window.fracloop.changed = (triggered) => controls.editsOf(triggered).forEach(session.edit);
 
+controls.watch(session.edit);
 start();

@@ -22,14 +22,15 @@ def thin(x: NDArray[Any], y: NDArray[Any], points: int) -> NDArray[np.intp]:
         return np.arange(len(y))
     width = -(-2 * len(signals) * len(y) // points)
     starts = np.arange(0, len(y), width)
-    kept = [np.array([0, len(y) - 1])]
+    kept = np.zeros(len(starts) * width, dtype=bool)
     for signal in signals:
-        buckets = np.pad(signal, (0, -len(y) % width), mode="edge").reshape(-1, width)
-        gaps = ~np.isfinite(buckets)
-        kept.append(starts + np.where(gaps, np.inf, buckets).argmin(axis=1))
-        kept.append(starts + np.where(gaps, -np.inf, buckets).argmax(axis=1))
-        kept.append((starts + gaps.argmax(axis=1))[gaps.any(axis=1)])
-    return np.unique(np.minimum(np.concatenate(kept), len(y) - 1))
+        low = high = buckets = np.append(signal, [signal[-1]] * (-len(y) % width)).reshape(-1, width)
+        if (gaps := ~np.isfinite(buckets)).any():
+            low, high = np.where(gaps, np.inf, buckets), np.where(gaps, -np.inf, buckets)
+            kept[(starts + gaps.argmax(axis=1))[gaps.any(axis=1)]] = True
+        kept[starts + low.argmin(axis=1)] = kept[starts + high.argmax(axis=1)] = True
+    kept[[0, len(y) - 1]] = True
+    return np.flatnonzero(kept[: len(y)])
 
 
 def pack(values: NDArray[Any]) -> dict[str, str]:

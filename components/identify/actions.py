@@ -19,6 +19,7 @@ from core.study.identification import (
     Parameter,
     TypedForm,
 )
+from core.study.plant import Output
 
 from ..server.jobs import Pending
 from ..views import Goto, action
@@ -194,7 +195,7 @@ def use_model(study: Study, value: None, method: Method) -> Goto:
         name=_name(source.title, fit.warnings),
         text=fit.plant.text(DIGITS),
         inputs=source.inputs,
-        outputs=source.outputs,
+        outputs=tuple(Output(**dict(signal)) for signal in source.outputs),
         time_unit=source.time_unit,
     )
     return Goto("/model", adopt_fit(study, plant, fit.operating_point))

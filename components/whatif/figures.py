@@ -130,7 +130,12 @@ class MapFigure(Figure):
     def to_csv(self) -> str:
         found, figured = self.found, self.measure != "stability"
         rows = [
-            [found.x[j], found.y[i], WORDS[found.standing[i, j]], *[found.figure[i, j]] * figured]
+            [
+                found.x[j],
+                found.y[i],
+                WORDS[Standing(int(found.standing[i, j]))],
+                *[found.figure[i, j]] * figured,
+            ]
             for i, j in np.ndindex(found.standing.shape)
         ]
         return to_csv([[self.x[0], self.y[0], "Verdict", *[MEASURES[self.measure]] * figured], *rows])
@@ -184,6 +189,6 @@ def _frame(curves: Sequence[Real]) -> list[float] | None:
 
 
 def _until_outside(t: Real, y: Real, frame: list[float] | None) -> tuple[Real, Real]:
-    outside = np.flatnonzero((y < frame[0]) | (y > frame[1])) if frame else []
+    outside = np.flatnonzero((y < frame[0]) | (y > frame[1])) if frame else np.empty(0, int)
     kept = slice(outside[0] + 1 if len(outside) else None)
     return t[kept], y[kept]

@@ -44,7 +44,7 @@ def _ends(study: Study, which: Which, number: Movable, family: bool) -> list[Any
     fields = []
     for end, label, usual in zip(("low", "high"), ("From", "To"), ends(number, own, family), strict=True):
         binding = set_end.bind(getattr(own, end) if own.key == number.key else None, which=which, end=end)
-        named = {"aria-label": f"{label}, for the {which} number"}
+        named: dict[str, Any] = {"aria-label": f"{label}, for the {which} number"}
         fields.append(widgets.number(binding, label, optional=True, placeholder=f"{usual:g}", **named))
     return fields
 

@@ -117,7 +117,7 @@ def sweep_map(
     standing, figure = np.zeros((y.count, x.count), np.int8), np.full((y.count, x.count), np.nan)
     for done, (column, row) in enumerate(np.ndindex(x.count, y.count)):
         standing[row, column], figure[row, column] = _judged(
-            variants, quick, across[column], up[row], measure
+            variants, quick, float(across[column]), float(up[row]), measure
         )
         check()  # the caller's time running out must not pass for a point that cannot be told
         progress(done / standing.size)

@@ -57,7 +57,7 @@ LV_COLUMN = Example(
             "Valves 20 % off",
             "The two large moves no longer cancel, and what is left meets the strong direction. For a step "
             "of 1 in the top composition, the bottom one swings to 6.4, and the peak of S is 14.",
-            INVERSE | WRONG_FLOWS,
+            {**INVERSE, **WRONG_FLOWS},
             ask=asked(
                 "The reflux valve gives 20 % more than it is asked for, and the boil-up 20 % less. After a "
                 "step of 1 in the top composition, how far does the bottom one stray?",

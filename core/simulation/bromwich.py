@@ -10,6 +10,7 @@ import math
 import numpy as np
 from scipy import fft
 
+from ..lazy import remembered
 from ..models import Complex, Real
 from . import quadrature
 from .singular import FAR, bridge, improper, jumps
@@ -21,6 +22,20 @@ NODES = quadrature.nodes(quadrature.OCTAVES + 1, quadrature.START / 2)
 WEIGHTS = (1 - quadrature.window(NODES)) * (NODES < 1e3)
 TAPER = 300.0  # an improper term's integral converges only when faded out, this far above the low band
 BLOCK = 200_000  # high-band samples worked on at once
+
+
+@remembered(8)
+def _window(bins: int) -> Real:
+    return quadrature.window(np.arange(bins) / bins)
+
+
+@remembered(4)
+def _late_in_the_period(bins: int) -> Complex:
+    """The weights that invert a low band at two times just before the end of its period."""
+    share = np.arange(bins) / bins
+    late = np.exp(-1j * quadrature.REACH * np.outer(share, [2.0, 2.7]))
+    result: Complex = late * (_window(bins) * np.where(share > 0, 2, 1))[:, None]
+    return result
 
 
 class BromwichLine:
@@ -56,9 +71,7 @@ class BromwichLine:
 
         It is next to nothing unless the line has passed too close to a pole, or to the left of one.
         """
-        share = np.arange(len(self.low)) / len(self.low)
-        late = np.exp(-1j * quadrature.REACH * np.outer(share, [2.0, 2.7]))
-        weights = late * (quadrature.window(share) / self.low * np.where(share > 0, 2, 1))[:, None]
+        weights = _late_in_the_period(len(self.low)) / self.low[:, None]
         result: Real = np.abs((spectrum.values @ weights).real).max(axis=2) / (self.length * self.dt)
         return result
 
@@ -84,7 +97,7 @@ class BromwichLine:
 
     def _low_band(self, transform: Complex) -> Real:
         bins = transform.shape[2]
-        weighted = transform * quadrature.window(np.arange(bins) / bins)
+        weighted = transform * _window(bins)
         if bins <= self.length // 2:
             damped = fft.irfft(weighted, self.length)
         else:  # finer than the samples asked for: fold the bins instead of computing unwanted ones

@@ -8,14 +8,16 @@ import numpy as np
 from ..errors import InputError
 from ..lazy import lazy
 from ..models import Expr, Real, TransferMatrix, corners
+from ..models.expression import longest_delay
 from ..stability import Growth, Stability, growth, loop_gain, loop_stability, ringing, with_reference
 from ..stability.verdict import ill_posed
-from .inversion import Response, invert
+from .inversion import FIRST_BINS, Response, invert
 from .open_loop import require_causal, round_up, settling_time, while_growing
 from .signals import Event, as_blocks
 from .spectrum import Sampler, Spectrum, stacked
 
 TOLERANCE = 3e-5  # of each signal's peak; looser than a step response's, as a loop has far more terms
+DERIVATIVE, LARGEST_KICK = 4.0, 50.0  # kicks: one that marks a derivative, and the most that is allowed for
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,23 @@ class Loop:
         result: Real = omega[last]
         return result
 
+    @lazy
+    def kick(self) -> float:
+        """The most that an element of Cy rises with frequency: 1 for a PI, about N for a filtered derivative.
+
+        What is left out of y shows in u, magnified by so much.
+        """
+        found = corners(self.controller.entries)
+        with np.errstate(all="ignore"):
+            gains = np.abs(self.controller(1j * np.geomspace(min(found) / 10, max(found) * 10, 40)))
+            rises = gains / np.minimum.accumulate(gains, axis=0)
+        return float(np.clip(np.nan_to_num(rises, nan=1.0).max(), 1, LARGEST_KICK))
+
+    @property
+    def first_bins(self) -> int:
+        """A derivative keeps the gain round a dead time up, so a narrow low band leaves hundreds of terms."""
+        return FIRST_BINS * (4 if self.kick > DERIVATIVE and longest_delay(self.plant.entries) else 1)
+
     def growth(self, end: float) -> Growth:
         """The loop's possible unstable poles. Raises `InputError` if it has no time response."""
         require_causal(self.plant, "plant")
@@ -130,12 +149,14 @@ class Loop:
         loads: TransferMatrix | None,
         reference: TransferMatrix | None,
         sample: Sampler,
+        magnified: float = 1.0,
     ) -> Spectrum:
         gain = sample(self.gain)
         drive = (sample(self.forward) if reference else gain) @ sample(setpoints)
         if loads is not None:
             drive += sample(self.plant) @ sample(loads)
-        return (sample(TransferMatrix.identity(self.plant.shape[0])) + gain).solve(drive, sample.tolerance)
+        difference = sample(TransferMatrix.identity(self.plant.shape[0])) + gain
+        return difference.solve(drive, sample.tolerance / magnified)
 
     def respond_to_sensors(self, t: Real) -> Response:
         """y above u, for a unit step in the error of each measurement. It passes through Cy alone."""
@@ -154,11 +175,11 @@ class Loop:
         """
 
         def system(sample: Sampler) -> Spectrum:
-            r, y = sample(setpoints), self._outputs(setpoints, loads, reference, sample)
+            r, y = sample(setpoints), self._outputs(setpoints, loads, reference, sample, self.kick)
             controller = sample(self.controller)
             return stacked(y, sample(reference) @ r - controller @ y if reference else controller @ (r - y))
 
-        return invert(system, t, self.growth(t[-1]), TOLERANCE, related=True)
+        return invert(system, t, self.growth(t[-1]), TOLERANCE, related=True, bins=self.first_bins)
 
     def follow(self, t: Real, setpoints: list[Event], loads: list[Event]) -> tuple[Real, Real, float]:
         """y, u and the estimated error, under these events."""

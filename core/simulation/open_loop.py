@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -99,6 +100,7 @@ def while_growing(end: float, rate: float, delays: list[float]) -> float:
     return min(end, min(max(delays), min(delays) + 5 * E_FOLDS / rate) + E_FOLDS / rate)
 
 
+@lru_cache(maxsize=64)  # a slider moves one element, and the others keep theirs
 def _settling(expr: Expr) -> float:
     order = at_zero(expr).order
     core = expr.undelayed() * Expr(1.0, -order) if -math.inf < order < 0 else expr.undelayed()

@@ -31,6 +31,7 @@ from .windup import back_calculation
 
 TOLERANCE = 1e-4  # of the linear responses
 AGREEMENT = 1.5e-3  # between two grids, the finer of which is two to three times closer to the truth
+NEARLY = 4  # times that, an error is cheaper to mend with finer cells than with the other form
 FIRST_CELLS, MOST_CELLS = 2000, 130_000  # the most is shared among the inputs
 CELLS_PER_RADIAN = 8  # at the fastest loop's crossover
 OPEN, CLOSED = 0.0, 1.0
@@ -128,16 +129,23 @@ class LimitedLoop:
         steps, radians = len(self.t) - 1, self.t[-1] * self.loop.crossovers.max()
         most = max(MOST_CELLS // len(self.low) // steps, 1)
         split = min(math.ceil(max(FIRST_CELLS, CELLS_PER_RADIAN * radians) / steps), most)
+
+        def finer(split: int, error: float) -> int:
+            """The error falls about in proportion to the cells' width."""
+            return min(math.ceil(split * np.clip(error / AGREEMENT, 2, 16)), most)
+
         first, *others = self._forms()
         best = self._attempt(first, split, FIRST_BINS)
+        if others and best.linear_error <= AGREEMENT < best.error <= NEARLY * AGREEMENT and 2 * split <= most:
+            again = self._attempt(first, finer(split, best.error), best.bins)
+            best = again if again.error <= AGREEMENT else best
         if others and best.error > AGREEMENT:
             with suppress(InputError):
                 other = self._attempt(others[0], split, FIRST_BINS)
                 # Finer cells mend only their own error.
                 best = min(best, other, key=lambda found: (max(found.linear_error, AGREEMENT), found.error))
         while best.solved.error > AGREEMENT and 1.5 * split <= most:
-            # The error falls about in proportion to the cells' width.
-            split = min(math.ceil(split * np.clip(best.solved.error / AGREEMENT, 2, 16)), most)
+            split = finer(split, best.solved.error)
             best = self._attempt(best.through, split, best.bins)
         if best.solved.clipped and split * steps < radians and self.loop.stability.stable is not False:
             raise InputError(TOO_LONG)

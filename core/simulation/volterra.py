@@ -37,12 +37,12 @@ class Clamped:
     def __init__(self, kernel: Real, low: Real, high: Real, through: float) -> None:
         self.kernel, self.through, size = kernel, through, kernel.shape[1]
         self.stretch = min(UNKNOWNS // size, len(kernel))
-        lags = np.subtract.outer(np.arange(self.stretch), np.arange(self.stretch))
-        blocks = kernel[np.maximum(lags, 0)] * (lags >= 0)[..., None, None]
-        self.matrix = blocks.transpose(0, 2, 1, 3).reshape(self.stretch * size, -1)
+        self.matrix = self._toeplitz(self.stretch, 0)
         self.low, self.high = np.tile(low, self.stretch), np.tile(high, self.stretch)
         self.clipped = False  # whether any limit has acted so far
-        self._transforms: dict[int, Real] = {}
+        self._carriers: dict[
+            int, Real
+        ] = {}  # by the length carried over: a matrix, or the kernel's transform
         self._factored: tuple[bytes, tuple[Real, ...]] = b"", ()
         self._latest = np.zeros(size, dtype=int)  # each input's limit, -1, 0 or 1, after the last stretch
 
@@ -62,12 +62,27 @@ class Clamped:
                 ahead += self._carried(w[stop - span : stop])[: ahead.shape[1]]
         return w
 
+    def _toeplitz(self, cells: int, later: int) -> Real:
+        """The matrix from w in so many cells to v in as many, which start `later` cells on."""
+        size = self.kernel.shape[1]
+        padded = np.zeros((3 * cells, size, size))
+        padded[cells : cells + min(2 * cells, len(self.kernel))] = self.kernel[: 2 * cells]
+        blocks = padded[np.subtract.outer(np.arange(cells), np.arange(cells)) + cells + later]
+        return blocks.transpose(0, 2, 1, 3).reshape(cells * size, -1)
+
     def _carried(self, w: Real) -> Real:
-        length = 2 * len(w)
-        if length not in self._transforms:
-            self._transforms[length] = fft.rfft(self.kernel[:length], length, axis=0)
-        product = np.einsum("kij,kj->ki", self._transforms[length], fft.rfft(w, length, axis=0))
-        result: Real = fft.irfft(product, length, axis=0)[len(w) :]
+        """What w adds to v over as many cells right after it."""
+        cells, direct = len(w), w.size <= 2 * UNKNOWNS
+        if cells not in self._carriers:
+            self._carriers[cells] = (
+                self._toeplitz(cells, cells)
+                if direct
+                else fft.rfft(self.kernel[: 2 * cells], 2 * cells, axis=0)
+            )
+        if direct:
+            return (self._carriers[cells] @ w.ravel()).reshape(w.shape)
+        product = np.einsum("kij,kj->ki", self._carriers[cells], fft.rfft(w, 2 * cells, axis=0))
+        result: Real = fft.irfft(product, 2 * cells, axis=0)[cells:]
         return result
 
     def _within(self, free: Real, shares: Real) -> Real:
@@ -76,13 +91,15 @@ class Clamped:
         if self.through and ((free >= low) & (free <= high)).all():
             self._latest[:] = 0
             return np.zeros(size)
-        state = np.tile(self._latest, (2, size // len(self._latest)))
+        state = np.empty((2, size), dtype=int)
+        state.reshape(-1, len(self._latest))[:] = self._latest
         for _ in range(3 * size):
             slopes = shares * ((state == 0) - self.through)  # w = the sum of slope * v + bound
             bounds = shares * np.where(state > 0, high, np.where(state < 0, low, 0.0))
             w = self._solved(slopes.sum(axis=0).round(12), (slopes * free + bounds).sum(axis=0))
             v = free + matrix @ w
-            miss = (shares * (np.clip(v, low, high) - self.through * v)).sum(axis=0) - w
+            held = np.minimum(np.maximum(v, low), high)
+            miss = (shares * (held - self.through * v)).sum(axis=0) - w
             if not np.abs(miss).max() > 1e-10 * np.abs(v).max():
                 self.clipped = self.clipped or bool(((v < low) | (v > high)).any())
                 self._latest = state[1, -len(self._latest) :]

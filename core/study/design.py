@@ -118,6 +118,7 @@ def _stored(control: Control, tuning: StoredTuning) -> Values:
     return _as_values(tuning.start + (control.searched() if control.method == "best" else ()))
 
 
+@lru_cache(maxsize=32)  # a request needs them for its edit and its design, and the next one for its edit
 def _knobs(control: Control, tuning: StoredTuning) -> tuple[Knob, ...]:
     if tuning.refusal:
         return ()

@@ -145,7 +145,8 @@ def moved(study: Study, key: str, value: float) -> Study:
                 {"control": study.control.set(knob.key, knob.loop, knob.checked(float(value)))}
             )
     plant, typed = edited(study.plant, moved_text(study.plant, key, value)), _as_typed(study)
-    within = any(number.key == key and number.low <= value <= number.high for number in plant_numbers(study))
+    around = _plant_numbers(typed, typed)
+    within = any(number.key == key and number.low <= value <= number.high for number in around)
     changes: dict[str, Any] = {"plant": plant}
     if hasattr(study, "whatif"):
         changes["whatif.anchor"] = Anchor(text=typed, moved_to=plant.digest) if within else None

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from ..lazy import lazy
 from ..models import ONE, Expr, S, constant, polynomial
 
 FILTER = 10.0  # N: the derivative's gain is limited to N times the proportional one, as is usual
@@ -36,15 +37,15 @@ class Pid:
         """The derivative gain of the parallel form."""
         return float(self.kp * self.td**self.mu)
 
-    @property
+    @lazy
     def expr(self) -> Expr:
         """The feedback part Cy, in u = Cr r - Cy y."""
         return self._weighted(1.0, 1.0)
 
-    @property
+    @lazy
     def reference(self) -> Expr:
         """The set-point part Cr."""
-        return self._weighted(self.b, self.c)
+        return self.expr if self.b == self.c == 1 else self._weighted(self.b, self.c)
 
     def _weighted(self, b: float, c: float) -> Expr:
         terms = polynomial([(0.0, b), (-self.lam, self.ti**-self.lam)]) if self.ti < math.inf else constant(b)

@@ -28,6 +28,7 @@ BUSY = {
     "comparison.signals": "elements",
     "scenario.actuators.0.low": 0,
 }
+SIMPLIFIED = {"structure.decoupler": "simplified"}
 
 
 def study_of(key, changes=None):
@@ -75,12 +76,17 @@ def test_every_view_answers_for_every_kind_of_plant(key, changes):
         (advice.verdict, "half-order-wood-berry", {"structure.decoupler": "inverted"}, "and approximate"),
         (advice.verdict, "singular-gain", {"structure.decoupler": "static"}, "no static decoupler exists"),
         (verdicts.table, "improper", None, "impulse"),
-        (actuators.actuator_warning, "two-heaters", None, "such as a heater"),
-        (actuators.actuator_warning, "two-heaters", {"scenario.actuators.0.low": 0}, "below the range"),
+        (actuators.actuator_warning, "two-heaters", SIMPLIFIED, "such as a heater"),
+        (
+            actuators.actuator_warning,
+            "two-heaters",
+            SIMPLIFIED | {"scenario.actuators.0.low": 0},
+            "below the range",
+        ),
         (verdicts.error_verdict, "thermo-electric", {"comparison.error.gains": 5}, "way"),
         (elements.elements, "aerothermic", {"structure.decoupler": "static"}, "D_{12} = 0.585"),
         (elements.elements, "quadruple-tank", {"structure.decoupler": "inverted"}, "as built, is unstable"),
-        (elements.repairs, "vinante-luyben", None, "dead time of 0.7 to loop 2"),
+        (elements.repairs, "vinante-luyben", SIMPLIFIED, "dead time of 0.7 to loop 2"),
     ],
 )
 def test_what_the_pages_say(view, key, changes, words):
@@ -89,7 +95,7 @@ def test_what_the_pages_say(view, key, changes, words):
 
 def test_enough_room_silences_the_actuator_warning():
     room = {f"scenario.actuators.{j}.{name}": v for j in range(2) for name, v in (("low", 0), ("start", 30))}
-    assert "keeps every input in range" in said(actuators.actuator_warning, "two-heaters", room)
+    assert "keeps every input in range" in said(actuators.actuator_warning, "two-heaters", SIMPLIFIED | room)
 
 
 @pytest.mark.parametrize(

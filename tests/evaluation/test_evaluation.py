@@ -11,11 +11,9 @@ from pages.simulate import page
 SHAPES = [
     "exp(-s)/s",
     "1/(s-1)",
-    "0",
     "2",
     "[1/(s+1), 2/(3s+1)]",
     "[1/(s+1); 2/(3s+1)]",
-    "[1/(s+1), 1/(s+1); 1/(s+1), 1/(s+1)]",
     "1e9*exp(-1000s)/(s+1)",
     "1e-9/(s^1.98+1)",
     "1/(s^0.02+1)",
@@ -43,6 +41,15 @@ def trial_of(study):
 @pytest.mark.parametrize("text", [entry.text for entry in CATALOGUE.values()] + SHAPES, ids=lambda t: t[:24])
 def test_every_view_draws_on_any_plant(text):
     study = pins.pin(study_of(text), None)
+    for view in page.views:
+        assert view.on_request or view.content(study)
+
+
+@pytest.mark.parametrize("text", ["0", "[1/(s+1), 1/(s+1); 1/(s+1), 1/(s+1)]"])
+def test_a_singular_plant_is_not_tuned_but_every_view_draws_by_hand(text):
+    with pytest.raises(InputError, match="gain is singular"):
+        response.curves(study_of(text))
+    study = pins.pin(study_of(text, control__method="pid"), None)
     for view in page.views:
         assert view.on_request or view.content(study)
 
@@ -81,7 +88,7 @@ def test_limits_are_taken_around_the_operating_point():
     )
     run = trial_of(study).run
     np.testing.assert_allclose(run.y[:, 0], -0.5 * np.expm1(-run.t), atol=1e-4)
-    assert "on a limit" in verdict.verdict(study)[0].text
+    assert "it needs u1 at 31, above its limit of 30.5" in verdict.verdict(study)[0].text
     assert response.curves(study).data[-1]["y"][[0, -1]].tolist() == [30, 30.5]
     with pytest.raises(InputError, match="no room between"):
         trial_of(study.changed({"scenario.actuators.0.start": 31})).run  # noqa: B018
@@ -104,7 +111,9 @@ def test_a_plant_that_escapes_its_limits_is_drawn_escaping():
         "1/(s-1)", "3+1/s", scenario__horizon=1000, scenario__actuators=[{"low": -0.5, "high": 0.5}]
     )
     assert 10 < trial_of(study).run.y[-1, 0] < 1e4
-    assert "on a limit" in verdict.verdict(study)[0].text
+    assert "it needs u1 at -1, below its limit of -0.5" in verdict.verdict(study)[0].text
+    within_reach = study.changed({"scenario.changes": [{"size": 0.1}, {"signal": "load", "time": 50}]})
+    assert "ends with u1 on a limit" in verdict.verdict(within_reach)[0].text
 
 
 def test_interaction_leaves_out_what_remains_of_a_loops_own_error():
@@ -123,7 +132,8 @@ def test_a_limit_that_spoils_the_decoupling_is_told_and_counted():
     study = study.changed({"scenario.changes": in_turn(40), "scenario.horizon": 80})
     first = trial_of(study).run.y[:1500, 0].max()
     assert trial_of(study).interaction[1] == pytest.approx(first / 2, abs=1e-3)  # g21/g11: u2 cannot fall
-    assert "u2 is on a limit for 50% of the run" in verdict.verdict(study)[0].text
+    assert "it needs u2 at -0.333, below its limit of 0" in verdict.verdict(study)[0].text
+    assert trial_of(study).time_on_limits[1] == pytest.approx(0.5, abs=0.005)
 
 
 @pytest.mark.parametrize("plant", ["1/s", "1/(s-1)", "exp(-s)/(4s^0.8+1)"])

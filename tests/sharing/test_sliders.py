@@ -54,7 +54,8 @@ def test_a_reader_moves_the_plant_under_the_same_controller_and_can_go_back(stud
     longer = completed(call(start, sliders.move, 3, key="named.L"))
     assert longer.control == start.control and longer.embedding == start.embedding
     assert longer.plant.model[0, 0]([1.0])[0] == pytest.approx(2 * np.exp(-3) / 6)
-    assert sliders.reset(call(longer, sliders.move, 10, key="error.gains"), None) == start
+    back = sliders.reset(call(longer, sliders.move, 10, key="error.gains"), None)
+    assert back.changed({"whatif.anchor": None}) == start
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import pytest
 
 from core import InputError
 from core.models import TransferMatrix, parse
+from core.models.catalogue import CATALOGUE
 from core.simulation import Event, Loop, Noise, closed_loop, metrics
 from tests.models.test_algebra import random_plant
 from tests.reference import cases, times
@@ -166,3 +167,11 @@ def test_a_weak_loop_moves_an_unstable_pole_only_a_little(gain):
     run = closed_loop(parse("1/(s-1)"), TransferMatrix([[gain]]), t)
     assert run.verdict.poles == 1
     np.testing.assert_allclose(run.y[1:, 0], gain * np.expm1((1 - gain) * t[1:]) / (1 - gain), rtol=1e-5)
+
+
+def test_a_derivative_does_not_send_the_inversion_to_its_finest_grids():
+    """What is left out of y is magnified in u, and a wider low band is no cure for that."""
+    plant = parse(CATALOGUE["wood-berry-0.9"].text)
+    pids = "[0.747*(0.378s + 1 + 0.163/s)/(0.0349s + 1), 0; 0, -0.103*(1.67s + 1 + 0.186/s)/(0.0842s + 1)]"
+    found = Loop(plant, parse(pids)).respond(np.linspace(0, 180, 3001), parse("[1; exp(-60s)]"))
+    assert found.bins <= 8192 and found.error < 3e-5
