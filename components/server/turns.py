@@ -86,6 +86,11 @@ def taking(turn: Turn | None) -> Iterator[None]:
         become(before)
 
 
+def paused() -> int:
+    """How many pieces of work wait for their turn."""
+    return sum(turn.is_paused for turn in _turns.copy().values())
+
+
 def _competing() -> list[Turn]:
     now = time.monotonic()
     return [

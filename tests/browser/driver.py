@@ -68,7 +68,7 @@ class UI:
 
     def field(self, label):
         return self.page.get_by_label(label, exact=True).and_(
-            self.page.locator("input:visible, textarea:visible")
+            self.page.locator("input:not([type=range]):visible, textarea:visible")
         )
 
     def fill(self, label, text):
@@ -93,6 +93,10 @@ class UI:
         clickable.and_(exactly).or_(clickable.filter(has=exactly)).first.click()
         if wait:
             self.settle()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name, exact=True).click()
+        self.settle()
 
     def slider(self, label):
         return self.page.get_by_role("slider", name=label, exact=True)

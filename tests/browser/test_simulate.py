@@ -62,7 +62,7 @@ def test_pins_are_compared_on_every_tab_and_travel_in_the_link(ui, new_ui):
         curve(other, "1. PID, no decoupler")["y"], curve(ui, "1. PID, no decoupler")["y"]
     )
     for tab, plot in (("Margins", "loop-bode"), ("Robustness", "mu")):
-        other.click(tab)
+        other.tab(tab)
         assert {"Current", "1. PID, no decoupler"} <= {trace["name"] for trace in other.traces(plot)}
     other.fill("Relative error of the outputs, W(s)", "2")
     assert "may make the loop unstable" in other.text("robust-verdict")

@@ -60,7 +60,7 @@ def test_the_border_of_an_integrator_with_dead_time_is_k_l_equal_to_half_pi():
             "knob.kp.1",
         ),
         (None, "pid", {}, "element.0.0.order", "element.0.0.gain"),
-        (FOPDT, "simc", {}, "named.L", "knob.tau_c.0"),
+        (FOPDT, "simc", {}, "named.L", "knob.ratio.0"),
         (FOPDT, "optimised", {}, "knob.robustness", "error.delays"),
         ("K = 1e-6; L = 300; K*exp(-L*s)/(s*(1e4*s + 1))", "pid", {}, "named.K", "named.L"),
         ("p = 1; L = 0.2; exp(-L*s)/(s - p)", "pid", {}, "named.p", "named.L"),

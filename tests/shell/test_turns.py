@@ -2,10 +2,12 @@
 
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
 
 from components.server import turns
+from components.server.sync import steps
 from core.study import Study
 
 from ..servers import wait_for
@@ -68,3 +70,13 @@ def test_a_hidden_field_shows_once_it_is_set():
     seen = Study().only(["structure", "-structure.decoupler", "-structure.leads"])
     changed = seen.structure.changed({"decoupler": "static"})
     assert changed.decoupler == "static" and not hasattr(changed, "leads")
+
+
+@pytest.mark.parametrize(("queue", "pause"), [(2, 0), (8, 0.5), (40, steps.PATIENCE)])
+def test_in_a_long_queue_questions_are_answered_slowly_and_results_at_once(monkeypatch, queue, pause):
+    slept, outcomes = [], {"waiting": {"job": {}}, "ended": {"content": 1}}
+    monkeypatch.setattr(turns, "paused", lambda: queue)
+    monkeypatch.setattr(steps, "_recall", outcomes.get)
+    monkeypatch.setattr(steps, "time", SimpleNamespace(sleep=slept.append))
+    assert steps.perform(dict.fromkeys(outcomes)) == outcomes and not slept
+    assert steps.perform({"waiting": None}) == {"waiting": {"job": {}}} and sum(slept) == pytest.approx(pause)

@@ -37,7 +37,9 @@ def start(key: str, call: tuple[Any, ...]) -> tuple[float, str]:
     return STARTING
 
 
-def follow(key: str, work: threading.Thread, state: Callable[[], Any], seconds: float = math.inf) -> bool:
+def follow(
+    key: str, work: threading.Thread, state: Callable[[], Any], seconds: float = math.inf, tick: float = TICK
+) -> bool:
     """Publish the work's state until it ends. False if first nobody wants it, or its time is up."""
     started = wanted = time.monotonic()
     while work.is_alive():
@@ -47,7 +49,7 @@ def follow(key: str, work: threading.Thread, state: Callable[[], Any], seconds: 
         if now - wanted > UNWANTED_SECONDS or now - started > seconds:
             return False
         cache.put(f"running:{key}", state(), CLAIM_SECONDS)
-        work.join(TICK)
+        work.join(tick)
     return True
 
 

@@ -8,7 +8,7 @@ import contextvars
 import secrets
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from core import cpu_budget
@@ -20,15 +20,27 @@ Outcome = dict[str, Any]
 
 PATIENCE = 1.5  # s for which a request waits for steps that are not light
 GLANCE = 0.1  # s between looks at them after that
+FEW = 3  # steps in the queue; for each further one, a question about any is answered a glance later
+TICK = 0.7  # s between reports on a step, of which there may be one for each student
 OUTCOME_SECONDS = 60  # long enough for a browser to ask again, even from a tab in the background
 LABEL = "Calculating"
 
 
 def perform(steps: Mapping[str, Callable[[], Outcome]]) -> dict[str, Outcome]:
     """The outcome of each step, by its key. One that has not ended has {"job": ...}."""
-    known = {key: outcome for key in steps if (outcome := _recall(key))}
+    known = _recalled(steps)
+    delay = min(PATIENCE, GLANCE * (turns.paused() - FEW))
+    if delay > 0 and steps and all("job" in known.get(key, ()) for key in steps):
+        # Asking is light work too: a class that asks without pause would starve what it waits for.
+        with turns.taking(None):
+            time.sleep(delay)
+        known = _recalled(steps)
     rest = {key: step for key, step in steps.items() if key not in known}
     return known | (_Batch(rest).outcomes() if rest else {})
+
+
+def _recalled(keys: Iterable[str]) -> dict[str, Outcome]:
+    return {key: outcome for key in keys if (outcome := _recall(key))}
 
 
 def _recall(key: str) -> Outcome | None:
@@ -96,7 +108,7 @@ class _Batch:
         return jobs.Pending(key, LABEL, *state)
 
     def _watch(self, key: str) -> None:
-        if not supervisor.follow(key, self.thread, self._state):
+        if not supervisor.follow(key, self.thread, self._state, tick=TICK):
             self.turn.is_stopped = True
             cache.drop(f"running:{key}")
 
