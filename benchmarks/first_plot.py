@@ -14,7 +14,7 @@ from tests.servers import serve
 
 from . import released
 
-ROUNDS = 5
+ROUNDS = 7
 PATHS = ("/simulate", "/model", "/embed/closed-loop")
 
 # The clock runs from the start of the navigation to the frame after the first curve is in the document.

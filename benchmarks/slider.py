@@ -19,12 +19,18 @@ from tests.browser.driver import UI, launch
 from tests.servers import serve
 from tests.shell.client import Client
 
-ROUNDS = 15
+ROUNDS = 31
 
 # page: (changes to the default study, plot, fold to open, kind of control, its label)
 CASES = {
     "/model": ({}, "step", None, "slider", "Order α"),
-    "/identify": ({"identification.test.plant": "P2"}, "identify-fit", None, "number", "Noise (%)"),
+    "/identify": (
+        {"identification.test.plant": "P2", "identification.method": "least-squares"},
+        "identify-fit",
+        None,
+        "number",
+        "Noise (%)",
+    ),
     "/interaction": ({}, "rga", None, "switch", "Overlay with all orders 1"),
     "/decouple": ({}, "decoupled-steps", "Model error", "slider", "Gains (%)"),
     "/simulate": ({"control.method": "pid"}, "closed-loop", None, "slider", "Gain |Kp|"),

@@ -80,18 +80,21 @@ def _sentence(study: Study, evaluation: Evaluation) -> Verdict:
         held = " A limit can bound the swings, but cannot settle them." if evaluation.limits else ""
         return Verdict(f"Unstable{on}: {found.reason}.{held}", "bad")
     names, figures, limited = [signal.name for signal in study.plant.inputs], "", ""
-    if beyond := out_of_reach(study.plant, plant, evaluation.schedule.changes, study.scenario.actuators):
-        return Verdict(f"{beyond} Without limits the loop is stable{on}.", "warn")
+    judged = on_model(study)
+    unlimited = (
+        f"Without limits the loop is {OPENINGS.get('good' if on else judged.level, 'Stable').lower()}{on}."
+    )
+    if beyond := _out_of_reach(study, evaluation):
+        return Verdict(f"{beyond} {unlimited}", "warn")
     with suppress(InputError):  # the plot says why there are no curves
         if stuck := " and ".join(names[j] for j in evaluation.pinned_inputs):
             ending = f"The run ends with {stuck} on a limit, out of control."
-            return Verdict(f"{ending} Without limits the loop is stable{on}.", "warn")
+            return Verdict(f"{ending} {unlimited}", "warn")
         figures = f": {_iae(evaluation)}"
         if (clipped := evaluation.time_on_limits).any():
             limited = (
                 f" {names[clipped.argmax()]} is on a limit for {max(clipped.max(), 0.01):.0%} of the run."
             )
-    judged = on_model(study)
     if not on:
         opening = OPENINGS.get(judged.level, "Stable")
         return Verdict(f"{opening}{figures}. {judged.findings[0]}{limited}", WORDS[judged.level][1])
@@ -99,6 +102,11 @@ def _sentence(study: Study, evaluation: Evaluation) -> Verdict:
     rings = peak > peak_allowance(plant).nominal
     text = f"Stable{on}{', but it rings' * rings}{figures}. The peak of S is {peak:.2f}.{limited}"
     return Verdict(text, "warn" if rings or judged.level != "good" else "good")
+
+
+def _out_of_reach(study: Study, evaluation: Evaluation, on_the_way: bool = False) -> str:
+    changes, actuators = evaluation.schedule.changes, study.scenario.actuators
+    return out_of_reach(study.plant, evaluation.loop.plant, changes, actuators, on_the_way)
 
 
 def _iae(evaluation: Evaluation) -> str:
@@ -113,6 +121,8 @@ def findings(study: Study) -> list[Block]:
     """Below the plot, so that it holds still while they come and go."""
     evaluation, judged = current(study), on_model(study)
     said = [*beyond_the_test(study.plant, evaluation.schedule.changes), *judged.findings[1:]]
+    if passing := _out_of_reach(study, evaluation, on_the_way=True):
+        said.insert(0, f"For part of the run, {passing}")
     if evaluation.loop.plant != study.plant.model and judged.level != "good":
         said.insert(0, f"On the model: {judged.findings[0]}")
     with suppress(InputError):

@@ -65,11 +65,15 @@ def beyond_the_test(plant: Plant, changes: Sequence[Change]) -> Iterator[str]:
 
 
 def out_of_reach(
-    plant: Plant, model: TransferMatrix, changes: Sequence[Change], actuators: Sequence[Actuator]
+    plant: Plant,
+    model: TransferMatrix,
+    changes: Sequence[Change],
+    actuators: Sequence[Actuator],
+    on_the_way: bool = False,
 ) -> str:
-    """Why some set-points cannot be held at steady state with the inputs within their limits; else empty.
+    """Why the last set-points cannot be held at steady state with the inputs within their limits; else empty.
 
-    The last such set-points are described, since the run ends on them.
+    With `on_the_way`, the same for the latest such set-points before the last.
     """
     gains = model.gain()
     bounds = [tuple(None if end is None else end - a.start for end in (a.low, a.high)) for a in actuators]
@@ -79,7 +83,8 @@ def out_of_reach(
         or not any(a.is_limited for a in actuators)
     ):
         return ""
-    for level in reversed([*_levels(model.shape[0], changes)]):
+    levels = [*_levels(model.shape[0], changes)]
+    for level in reversed(levels[:-1] if on_the_way else levels[-1:]):
         if level.any() and not _is_reachable(gains, level, bounds):
             return _explained(plant, gains, level, actuators)
     return ""

@@ -3,17 +3,17 @@
 PYTHONPATH=. python path/to/record_version1.py path/to/version1
 """
 
-import json
 import sys
 from pathlib import Path
 
 import numpy as np
+from recording import drawn, write
 
 from components import files, visit
 from components.simulate import pins
 from components.simulate.search import searched
 from components.views import Plot
-from core import InputError, parse, step
+from core import parse, step
 from core.examples import EXAMPLES
 from core.models.catalogue import CATALOGUE
 from core.study import Plant, Study, to_file, to_link
@@ -73,6 +73,7 @@ def cases():
     yield "sampled controller", study_of("vinante-luyben", sections), PLOTS["/export"]
     yield "approximated", study_of("p1", {"exporting.form": "python-control"}), PLOTS["/export"]
     yield "tail slope", study_of("p1", {"identification.method": "gude"}), PLOTS["/identify"]
+    yield "transmission zeros", study_of("quadruple-tank"), [BY_NAME["zeros"]]
     for method in METHODS:
         for plant in ("wood-berry-0.9", "p1", "quadruple-tank")[: 2 if method == "best" else 3]:
             yield f"{method} on {plant}", study_of(plant, {"control.method": method}), LOOP
@@ -113,26 +114,6 @@ def cases():
         yield f"lesson {key}", study, [PLOTS[stop.page][:1] for stop in study.guide.steps]
 
 
-def drawn(study, views):
-    found = {}
-    for view in views:
-        try:
-            figure = view(study)
-        except InputError:
-            continue
-        traces = [t for t in figure.data if "x" in t and len(t["x"])] if figure else []
-        for trace in traces:
-            x, y = np.asarray(trace["x"], float), np.asarray(trace["y"], float)
-            known = np.flatnonzero(np.isfinite(x + y))
-            if known.size:
-                at = known[np.unique(((known.size - 1) * np.linspace(0.1, 1, 8) ** 2.3).astype(int))]
-                numbers = [[float(f"{v:.6g}") for v in values] for values in (x[at], y[at])]
-                found.setdefault(view.name, []).append([trace["xaxis"], *numbers])
-        if figure and not traces and figure.data:
-            found[view.name] = [["z", [], np.round(figure.data[0]["z"], 6).ravel().tolist()]]
-    return found
-
-
 def saved_study(folder):
     """A simulated record, identified and adopted."""
     t = np.arange(300.0)
@@ -158,8 +139,7 @@ def main(folder):
             found[name]["steps"] = [drawn(at_step(study, k), shown) for k, shown in enumerate(views)]
         else:
             found[name]["drawn"] = drawn(study, views)
-    lines = (f"{json.dumps(name)}: {json.dumps(case, separators=(',', ':'))}" for name, case in found.items())
-    (folder / "drawn.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    write(found, folder)
 
 
 if __name__ == "__main__":

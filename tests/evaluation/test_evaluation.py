@@ -132,8 +132,8 @@ def test_a_limit_that_spoils_the_decoupling_is_told_and_counted():
     study = study.changed({"scenario.changes": in_turn(40), "scenario.horizon": 80})
     first = trial_of(study).run.y[:1500, 0].max()
     assert trial_of(study).interaction[1] == pytest.approx(first / 2, abs=1e-3)  # g21/g11: u2 cannot fall
-    assert "it needs u2 at -0.333, below its limit of 0" in verdict.verdict(study)[0].text
-    assert trial_of(study).time_on_limits[1] == pytest.approx(0.5, abs=0.005)
+    assert "u2 is on a limit for 50% of the run" in verdict.verdict(study)[0].text
+    assert "it needs u2 at -0.333, below its limit of 0" in verdict.findings(study)[0].text
 
 
 @pytest.mark.parametrize("plant", ["1/s", "1/(s-1)", "exp(-s)/(4s^0.8+1)"])

@@ -1,4 +1,4 @@
-"""Links and saved studies of format 1 draw what they drew. The recordings are never edited."""
+"""Links and saved studies of every format draw what they drew. The recordings are never edited."""
 
 import json
 from pathlib import Path
@@ -15,7 +15,12 @@ from core.study.steps import at_step
 
 FOLDER = Path(__file__).parent / "version1"
 CASES = json.loads((FOLDER / "drawn.json").read_bytes())
-LINKS = {name: case for name, case in CASES.items() if "link" in case}
+LINKS = {
+    f"{path.parent.name} {name}": case
+    for path in sorted(FOLDER.parent.glob("version*/drawn.json"))
+    for name, case in json.loads(path.read_bytes()).items()
+    if "link" in case
+}
 TOLERANCE = 1e-3  # of a curve's size: less than a pixel
 PLOTS = {view.name for page in pages.all_pages() for view in page.views}
 
