@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from core import parse, step
 from core.models import as_lag
+from docs.make import screenshots
 
 TRUE = parse(
     "[0.7*exp(-8*s)/(60*s^0.9+1), 0.2*exp(-20*s)/(90*s^0.9+1);"
@@ -66,3 +67,18 @@ def test_upload_fit_pair_decouple_tune_and_share(ui, new_ui, tmp_path):
     assert "Upload it, or open the saved study" in other.page.inner_text("main")
     ui.click("Identify")
     assert len(ui.traces("identify-fit")) >= 4
+
+
+def test_the_tutorial_says_what_the_pages_show(ui):
+    said = {
+        "interaction": ["Pair Sensor 1 with Heater 1", "the relative gain is 1.17"],
+        "decouple": ["Use no decoupler"],
+        "simulate": ["Stable: IAE", "For part of the run", "it needs Heater 2 at -"],
+        "fractional": ["No: "],
+        "export": ["follows the exact one"],
+    }
+    for name in screenshots.tutorial(ui):
+        shown = ui.page.inner_text("main")
+        assert [words for words in said.pop(name, ()) if words not in shown] == []
+    orders = [as_lag(entry).order for entry in ui.study().plant.model.entries]
+    assert not said and orders == pytest.approx([0.85] * 4, abs=0.03)
