@@ -103,7 +103,7 @@ def student(url, start, number, seconds, period=PERIOD):
         change = edit([SET_KNOB, {"key": "kp", "loop": 0}], gain := random.uniform(0.15, 0.4))
         times.append(timed(lambda change=change: check(client.sync(change, views=ON_SCREEN, remember=True))))
         time.sleep(0.15)
-        check(client.sync(views=BELOW, remember=True))
+        check(client.sync(views=BELOW, remember=True, unseen=True))
         assert client.study.title == title and repr(gain) in client.study.control.model_dump_json()
     return times[1:]  # the first also opens the page
 

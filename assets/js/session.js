@@ -166,7 +166,7 @@ function plan(eventually = false) {
   if (stale.some(views.isInSight)) return work(stale.filter(views.isInSight));
   const now = performance.now();
   const paused = eventually || now - lastEdit > (pointer.down ? HOLD : PAUSE);
-  if (stale.length && paused) return work(stale);
+  if (stale.length && paused) return work(stale, [], { unseen: true });
   if (wanted.size && !eventually && now - lastPoll > POLL) {
     const polled = shown.filter((view) => view.job);
     return work(polled, [...waiting.values()].slice(0, 1), { start: paused, poll: true });
@@ -183,6 +183,7 @@ async function perform(work) {
     views: Object.fromEntries(work.views.map((view) => [view.name, view.key ?? ""])),
     release: work.release,
     start: work.start,
+    unseen: work.unseen,
   };
   let reply;
   try {

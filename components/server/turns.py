@@ -1,7 +1,8 @@
 """Which thread of this process computes next. Python runs one at a time, so light work must go first.
 
 Nobody knows beforehand what is heavy. So work drops a level each time its processor time passes a bound,
-and below the top level it pauses while anything ranks above it: a multilevel feedback queue.
+and it pauses while anything ranks above it: a multilevel feedback queue. Light work takes turns too, in order
+of arrival, since threads that share Python's lock between array operations lose a quarter of their time.
 """
 
 import bisect
@@ -27,11 +28,11 @@ class Stopped(Interruption):
 
 
 class Turn:
-    """One thread's place in the queue."""
+    """One thread's place in the queue. Work that `can_wait` starts below the top level."""
 
-    def __init__(self) -> None:
+    def __init__(self, can_wait: bool = False) -> None:
         self.arrived = self.seen = self.next_look = time.monotonic()
-        self.level = 0
+        self.level = int(can_wait)
         self.is_paused = self.is_stopped = False
         self.woken = threading.Event()
 
@@ -46,8 +47,8 @@ class Turn:
         self.seen = now = time.monotonic()
         if now < self.next_look:
             return
-        self.level = bisect.bisect(LEVELS, time.thread_time())
-        granted = self._pause() if self.level else SLICE
+        self.level = max(self.level, bisect.bisect(LEVELS, time.thread_time()))
+        granted = self._pause()
         if self.is_stopped:
             raise Stopped
         self.seen = time.monotonic()

@@ -112,7 +112,7 @@ class Evaluation:
             return list(self.metrics.interaction)
         events, outputs = self.schedule.events("setpoint"), self.loop.plant.shape[0]
         others = [[event for event in events if event.channel != i] for i in range(outputs)]
-        y = self.loop.respond(self.run.t, as_blocks(others, outputs)).y
+        y = self.loop.outputs(self.run.t, as_blocks(others, outputs)).y
         strays, sizes = np.abs(y).max(axis=0).diagonal(), np.abs(self.run.y).max(axis=0)
         strays = np.where(strays > np.maximum(1e-4 * sizes, 1e-9 * sizes.max()), strays, 0.0)  # not rounding
         return [float(strays[i]) if others[i] else None for i in range(outputs)]

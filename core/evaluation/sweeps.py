@@ -31,6 +31,7 @@ from .variants import Variants
 Progress = Callable[[float], None]
 
 POINT_SECONDS = 20  # of processor time for one loop, as for a page; beyond it the answer is "cannot tell"
+TOLERANCE = 1e-3  # of a curve's peak between two grids: under a pixel, and the finer is far closer
 FIRST_LOOKS = (3, 6, 10)  # points along each side
 
 
@@ -86,7 +87,7 @@ def iae_of(evaluation: Evaluation) -> float:
 
 
 def outputs_of(evaluation: Evaluation) -> ClosedLoop:
-    """The run, without its inputs where that saves time: they take ten times as long as the outputs."""
+    """The run, without its inputs where that saves time."""
     loop, planned = evaluation.loop, evaluation.schedule
     starts = {change.time for change in planned.changes}
     if not is_plain(evaluation.scenario) or not starts:
@@ -97,7 +98,7 @@ def outputs_of(evaluation: Evaluation) -> ClosedLoop:
         shown = while_growing(end, loop.growth(end).rate, [entry.delay for entry in loop.plant.entries])
         end = min(end, min(starts) + shown)
     t = np.linspace(0, end, POINTS)
-    response = loop.outputs(t, as_blocks([setpoints], outputs), as_blocks([loads], inputs))
+    response = loop.outputs(t, as_blocks([setpoints], outputs), as_blocks([loads], inputs), TOLERANCE)
     require_resolved(response.error, ROUGHEST)
     r, u = sampled(setpoints, outputs, t), np.empty((len(t), 0))
     return ClosedLoop(

@@ -138,10 +138,16 @@ class Loop:
         """y above u, for each column of blocks whose step responses are r and d."""
         return self._respond(t, setpoints, loads, self.reference)
 
-    def outputs(self, t: Real, setpoints: TransferMatrix, loads: TransferMatrix) -> Response:
-        """`respond` without u, which can take far longer."""
+    def outputs(
+        self,
+        t: Real,
+        setpoints: TransferMatrix,
+        loads: TransferMatrix | None = None,
+        tolerance: float = TOLERANCE,
+    ) -> Response:
+        """`respond` without u, which takes longer."""
         system = partial(self._outputs, setpoints, loads, self.reference)
-        return invert(system, t, self.growth(t[-1]), TOLERANCE, related=True)
+        return invert(system, t, self.growth(t[-1]), tolerance, related=True)
 
     def _outputs(
         self,

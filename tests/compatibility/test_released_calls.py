@@ -14,6 +14,7 @@ FOLDER = Path(__file__).parent / "released_examples"
 ARGUMENTS = json.loads((FOLDER / "arguments.json").read_text())  # name, kind, and whether it has a default
 
 
+@pytest.mark.slow
 def test_the_python_page():
     assert run_page(FOLDER / "python.md")["run"].stable
 

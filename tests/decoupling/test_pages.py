@@ -42,6 +42,7 @@ def said(view, key, changes=None):
 
 @pytest.mark.parametrize("changes", [None, BUSY], ids=["default", "busy"])
 @pytest.mark.parametrize("key", [*TEXTS, 3])
+@pytest.mark.slow
 def test_every_view_answers_for_every_kind_of_plant(key, changes):
     study = study_of(key, changes)
     for view in interaction_page.page.views + decouple_page.page.views:
@@ -110,6 +111,7 @@ def test_enough_room_silences_the_actuator_warning():
         ("p1", "none"),
     ],
 )
+@pytest.mark.slow
 def test_the_recommendation(key, kind):
     assert advice.advice(study_of(key)).recommended == kind
 

@@ -87,6 +87,7 @@ def test_no_default_changes_with_the_units(seed, method):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_no_verdict_or_recommendation_changes_with_the_units(seed):
     numbers, units = drawn(seed)
     plain, other = (study_of(in_units(numbers, **u).text()) for u in ({}, units))
@@ -112,12 +113,14 @@ def test_no_verdict_or_recommendation_changes_with_the_units(seed):
         ("[1, -2; 2, 1]*exp(-s)/(5*s+1)", "static"),
     ],
 )
+@pytest.mark.slow
 def test_the_decoupler_is_recommended_by_its_closed_loop(text, kind):
     found = advice.advice(study_of(text))
     assert found.recommended == kind and found.loops[kind].level == "good"
 
 
 @pytest.mark.parametrize("kind", ["none", "static"])
+@pytest.mark.slow
 def test_the_figures_behind_the_advice_are_borne_out_by_a_simulation(kind):
     model, t = parse(COLUMNS["Doukas-Luyben"]), np.linspace(0, 1500, 7501)
     found = tuned_alike(Structure().task(model).loops(kind))
@@ -132,6 +135,7 @@ def test_the_figures_behind_the_advice_are_borne_out_by_a_simulation(kind):
     "method", ["simc", "blt", "f-sdsp", "garrido", "filtered-smith", "imc", "inverted-imc"]
 )
 @pytest.mark.parametrize("column", COLUMNS)
+@pytest.mark.slow
 def test_no_dead_ends_on_the_columns(column, method):
     study = study_of(COLUMNS[column], {"control.method": method})
     if column == "Alatiqi" and method in ("garrido", "inverted-imc", "filtered-smith"):
@@ -150,6 +154,7 @@ def test_the_table_of_methods_has_the_known_figures_of_simc():
     assert isinstance(use, Button) and trial_of(compare.use(study, "simc")).design.pids[0].kp == 50
 
 
+@pytest.mark.slow
 def test_a_point_of_the_frontier_is_adopted_as_it_is_plotted():
     study = study_of("9/((s+1)*(s^2+2*s+9))")
     found = frontier.traced(study.plant.model, study.structure, "load")
@@ -170,6 +175,7 @@ def test_the_default_run_separates_set_points_from_loads():
     assert loads[0] == pytest.approx(16 * made.schedule.changes[-1].size, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_the_search_ranks_under_the_limits():
     heater = {
         "scenario.actuators": [{"low": 0, "high": 0.6}],

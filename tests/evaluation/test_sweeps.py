@@ -102,6 +102,7 @@ def random_loop(rng):
     return Loop(*(core.parse(f"[{text}]") for text in texts))
 
 
+@pytest.mark.slow
 def test_the_quick_count_never_contradicts_the_engine_and_mostly_answers():
     rng, quick = np.random.default_rng(7), QuickCount()
     verdicts = [(quick.is_stable(loop), loop) for loop in (random_loop(rng) for _ in range(150))]

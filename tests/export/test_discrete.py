@@ -56,6 +56,7 @@ def test_the_table_is_scipys_sections_and_integrates_by_halves():
 
 
 @pytest.mark.parametrize(("method", "kind"), [*STRUCTURES, ("imc", "none"), ("pid", "ideal")])
+@pytest.mark.slow
 def test_every_structure_follows_the_exact_loop(method, kind):
     loop, decoupler = designed("fractional-wood-berry", method, kind)
     discrete, found = proposal(

@@ -131,6 +131,7 @@ def test_pade_sections_are_python_controls_own_approximation(order):
     assert system(2j) == pytest.approx(ct.tf(*ct.pade(3, order))(2j), rel=1e-8)
 
 
+@pytest.mark.slow
 def test_the_python_script_runs_by_itself(tmp_path):
     model = core.parse(FRACTIONAL)
     text = core.export(model, "python-control", inputs=["Température", "b"])

@@ -60,6 +60,7 @@ def heaters(**more):
 
 
 @pytest.mark.parametrize("kind", ["none", "simplified"])
+@pytest.mark.slow
 def test_the_pages_c_code_gives_the_pages_response(kind, tmp_path):
     study = heaters(**{"structure.decoupler": kind})
     run, plant = sampled(study).run, study.plant.model
@@ -76,6 +77,7 @@ def test_a_slow_sample_time_is_warned_of():
     assert tones == ["warn", "bad"]
 
 
+@pytest.mark.slow
 def test_after_an_edit_of_the_plant_the_code_keeps_the_decoupler_that_was_designed():
     study = heaters(**{"structure.decoupler": "inverted", "control.method": "simc"})
     study = study.changed({"control": tuned(study.plant.text, study.structure, study.control)})

@@ -97,6 +97,7 @@ def test_the_card_uses_the_limits_and_the_spans():
 
 
 @pytest.mark.parametrize("method", ["f-sdsp", "inverted-imc"])
+@pytest.mark.slow
 def test_a_richer_design_is_offered_plain_pids_and_told_their_cost(method):
     study = EXAMPLES["wood-berry"].study().changed({"exporting.form": "settings", "control.method": method})
     assert "more IAE" in views.verdict(study)[0].text or "times the IAE" in views.verdict(study)[0].text

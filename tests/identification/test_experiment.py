@@ -115,6 +115,7 @@ def odd_signal(rng, count):
 
 
 @pytest.mark.parametrize("block", range(2))
+@pytest.mark.slow
 def test_odd_signals_give_a_finite_model_or_a_message(block):
     fitted = 0
     for case in range(block, CASES, 2):

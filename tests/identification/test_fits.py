@@ -57,6 +57,7 @@ def test_a_dead_time_a_thousand_times_the_lag():
     assert figures(fit.elements[0][0]) == pytest.approx((1.5, 1, 1, 1000), rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_plant_is_the_model_that_was_scored():
     plant = parse("[2*exp(-3*s)/(8*s^0.7+1), 0; -exp(-s)/(20*s^1.2+1), 3/(5*s+1)]")
     fit = estimate(simulated_test(plant, "prbs"))

@@ -67,6 +67,7 @@ def test_the_choice_does_not_depend_on_units(time, size):
     assert fit.plant(S / time) / size == pytest.approx(truth(S), rel=0.03)
 
 
+@pytest.mark.slow
 def test_each_element_gets_its_own_form():
     truth = parse(f"[{PLANTS['second-order']}, {PLANTS['fractional']}, 0]")
     t, u = np.arange(900) * 0.5, np.vstack([np.zeros((10, 3)), prbs(890, 3, 30)])
@@ -75,6 +76,7 @@ def test_each_element_gets_its_own_form():
     assert fit.plant[0, 2].is_zero and fit.fractional == (True,)
 
 
+@pytest.mark.slow
 def test_a_long_prbs_record_reaches_the_noise():
     truth = parse("exp(-41*s)/(9*s^2+0.6*s+1)")
     t, u = np.arange(10_000) * 0.25, np.tile(prbs(1240, 1, 10), (9, 1))[:10_000]
@@ -85,6 +87,7 @@ def test_a_long_prbs_record_reaches_the_noise():
     assert len(seen) > 10 and seen == sorted(seen)
 
 
+@pytest.mark.slow
 def test_ordinary_plants_are_seldom_called_fractional():
     """Random lags, zeros and ringing, under white and drifting noise. The benchmark has more of them."""
     from benchmarks.identify import ordinary_test
@@ -99,6 +102,7 @@ def test_two_lags_do_not_pass_for_a_fractional_order_in_the_default_fit():
     assert "“Second order” fits better" in fit.verdicts[0]
 
 
+@pytest.mark.slow
 def test_a_named_form_with_a_fixed_value():
     y = respond(parse(PLANTS["second-order-zero"]), T, STEP, 0.002)
     element = core.identify(T, STEP, y, form="second-order-zero", fixed={"L": 1}).elements[0][0]

@@ -37,6 +37,7 @@ def test_nothing_happens_before_the_step():
         [(1, 1.4), (2, 1.4)],
     ],
 )
+@pytest.mark.slow
 def test_two_terms_against_de_hoog_inversion(terms):
     t = np.array([0.05, 1, 4, 15.0])
     with mpmath.workdps(30):

@@ -72,12 +72,14 @@ def test_the_automatic_form_is_as_close_as_the_best_known(name):
     np.testing.assert_array_equal(np.sign(fit.plant.gain()), np.sign(parse(entry["model"]).gain()))
 
 
+@pytest.mark.slow
 def test_the_tanks_under_control():
     fit = identify(*read_record(FOLDER / "tanks-closed-loop.mat").signals(), form="auto")
     assert warns(fit, "closed loop") and not any(fit.fractional)
     assert max(element.dead_time for row in fit.elements for element in row) < 30
 
 
+@pytest.mark.slow
 def test_the_battery_from_a_rough_start():
     start = "R0=0.01; L=1e-7; R1=0.01; T1=0.01; a1=0.8; R2=0.01; T2=0.1; a2=0.8; Q=0.01; b=0.5; "
     spectrum = read_record(FOLDER / "battery-impedance.csv").frequency_response()

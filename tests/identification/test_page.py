@@ -28,6 +28,7 @@ def upload(monkeypatch):
 
 
 @pytest.mark.parametrize("plant", ["2*exp(-s)/(4*s^0.8+1)", "[1/(s+1), 0; 0, 0]", "1/s", "0"])
+@pytest.mark.slow
 def test_every_view_draws_with_every_method(upload, plant):
     study = adopt(Study(), Plant(text=plant))
     study = study.changed({"identification.compare": list(METHODS), "identification.fitting.validation": 20})
@@ -35,6 +36,7 @@ def test_every_view_draws_with_every_method(upload, plant):
     assert all(METHODS[key].encode() in contents["identify-methods"] for key in METHODS)
 
 
+@pytest.mark.slow
 def test_a_count_of_milliseconds_is_queried(upload):
     t, u, y = step_test(rows=201, noise=0.02)
     study = upload(1000 * t, u, y)
@@ -58,6 +60,7 @@ def test_columns_that_the_record_lacks_leave_the_controls_working(upload, column
     assert b"verdict bad" in contents["identify-verdict"] and b"Outputs" in contents["identify-columns"]
 
 
+@pytest.mark.slow
 def test_an_adopted_model_says_that_it_drew_warnings(upload):
     for end, name in [(200, "Identified from rig.csv"), (12, "Identified with warnings from rig.csv")]:
         study = upload(*step_test(end=end, noise=0.02))
@@ -74,6 +77,7 @@ def test_a_crop_of_the_simulated_test_goes_with_its_plant():
     assert adopt(study, Plant(text="1/(s+1)")).identification.stretch.end is None
 
 
+@pytest.mark.slow
 def test_a_typed_model_starts_from_the_fit_and_takes_limits(upload):
     study = actions.choose_method(upload(*step_test(noise=0.02, rows=200)), "typed")
     assert study.identification.typed.text.endswith("K*exp(-L*s)/(T*s^alpha+1)")

@@ -12,6 +12,7 @@ TRUTH = {"gain": 1.5, "time_constant": 12**0.8, "order": 0.8, "dead_time": 3.3}
 
 
 @pytest.mark.parametrize("pole", [0, 0.9])
+@pytest.mark.slow
 def test_intervals_cover_the_truth(pole):
     """Intervals for independent residuals would be four times too narrow at a pole of 0.9."""
     t, u, y = step_test()

@@ -25,6 +25,7 @@ def noisy(response, level=0.003):
 IMPEDANCE = noisy(0.015 + 0.012 / (0.02 * (1j * OMEGA) ** 0.75 + 1) + 0.003 / (1j * OMEGA) ** 0.55)
 
 
+@pytest.mark.slow
 def test_named_numbers_are_fitted_from_a_start_of_the_wrong_sign():
     fit = core.identify(T, U, Y, form=LAG)
     truth = {"K": -2, "tau": 6, "a": 0.8, "L": 1.3}
@@ -39,6 +40,7 @@ def test_numbers_can_be_fixed_and_bounded():
     assert fit.parameters["a"] == pytest.approx(0.9, abs=1e-3) and warns(fit, "bound that was set on a")
 
 
+@pytest.mark.slow
 def test_outputs_share_a_number_and_start_in_motion():
     y = respond(core.parse("[2/(7*s+1); -30/(7*s+1)]"), T, U[:, None] + 4 * (T < 18)[:, None], 0.001)
     fit = core.identify(T[50:], U[50:], y[50:], form="a = 1; b = -9; T = 3; [a/(T*s+1); b/(T*s+1)]")
@@ -75,12 +77,14 @@ def test_numbers_that_only_act_together_are_not_determined():
 @pytest.mark.parametrize(
     ("text", "fractional"), [("-2*(1-4*s)*exp(-s)/(25*s^2+2*s+1)", False), ("2*exp(-s)/(5*s^0.7+1)", True)]
 )
+@pytest.mark.slow
 def test_the_form_of_a_bode_table_is_chosen(text, fractional):
     s = 1j * np.geomspace(0.01, 5, 40)
     fit = identify_frequency(s.imag, noisy(core.parse(text)(s).ravel(), 0.01))
     assert fit.plant(s) == pytest.approx(core.parse(text)(s), rel=0.03) and fit.fractional == (fractional,)
 
 
+@pytest.mark.slow
 def test_a_circuit_is_chosen_for_an_impedance():
     fit = identify_frequency(OMEGA, IMPEDANCE)
     assert fit.title == "1 depressed arc and diffusion" and fit.fractional == (True,)

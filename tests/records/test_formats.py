@@ -165,6 +165,7 @@ def test_an_hdf5_file_cannot_reach_other_files(tmp_path):
     assert (values == T[:, None]).all()
 
 
+@pytest.mark.slow
 def test_no_library_of_a_format_is_imported_at_start():
     check = "import sys, core; sys.exit(bool({'h5py', 'xlrd', 'openpyxl'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0

@@ -135,6 +135,7 @@ def test_a_workbook_row_far_down_is_refused():
         read_record(repacked(NAMED["xlsx"], lambda xml: xml.replace(b'r="61"', b'r="999999999"')))
 
 
+@pytest.mark.slow
 def test_the_longest_record_is_read():
     record = read_record(b"t,y\n" + b"1.5,2\n" * input_bounds.MAX_RECORD_ROWS)
     assert record.values.shape == (input_bounds.MAX_RECORD_ROWS, 2)
@@ -177,6 +178,7 @@ def survives(data, case):
 
 
 @pytest.mark.parametrize("block", range(4))
+@pytest.mark.slow
 def test_fuzzing(block):
     read = 0
     for case in range(block, CASES, 4):
@@ -189,6 +191,7 @@ def test_fuzzing(block):
 
 
 @pytest.mark.parametrize("seed", ISOLATED_SEEDS, ids=["xls", "mat 7.3"])
+@pytest.mark.slow
 def test_fuzzing_of_binary_formats(seed):
     read = 0
     for case in range(CASES // 50):
@@ -202,6 +205,7 @@ def test_fuzzing_of_binary_formats(seed):
 @settings(max_examples=8, derandomize=True, deadline=None, database=None)
 @given(rows=st.lists(st.tuples(*[st.floats(-1e12, 1e12)] * 3), min_size=4, max_size=30))
 @pytest.mark.parametrize("write", ["strict", "xls", "ods", "html", "mat73", "octave"])
+@pytest.mark.slow
 def test_any_numbers_come_back_from_every_format(write, rows):
     content = {"data": np.array(rows)} if write in ("mat73", "octave") else [tuple("abc"), *rows]
     values = read_record(getattr(writers, write)(content)).values

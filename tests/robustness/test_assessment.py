@@ -171,6 +171,7 @@ def stable_seeds(count):
     return [seed for seed in range(count) if loop_stability(*random_loop(seed)).stable]
 
 
+@pytest.mark.slow
 def test_perturbed_and_opened_loops_agree_with_the_engine():
     seen = []
     for seed in stable_seeds(90):
@@ -189,6 +190,7 @@ def test_perturbed_and_opened_loops_agree_with_the_engine():
     assert seen.count(True) > 100 and seen.count(False) > 20 and seen.count(None) < len(seen) / 20
 
 
+@pytest.mark.slow
 def test_nothing_changes_with_the_units():
     for seed in stable_seeds(70):
         random = np.random.default_rng([seed, 1])

@@ -61,6 +61,7 @@ def test_points_get_symbols():
 
 
 @pytest.mark.parametrize("size", [2, 4])
+@pytest.mark.slow
 def test_the_plots_of_the_pages_read_in_grey(size):
     assert all_pages()
     plots = [view for view in VIEWS.values() if isinstance(view, Plot) and not view.on_request]

@@ -104,6 +104,7 @@ def test_the_folder_is_private_bounded_and_keeps_what_is_in_use(store):
     assert os.name == "nt" or store.folder.path.stat().st_mode & 0o777 == 0o700
 
 
+@pytest.mark.slow
 def test_one_claim_wins_until_it_expires(store):
     with ThreadPoolExecutor(8) as pool:
         assert sum(pool.map(lambda k: store.add("slot", k, 1), range(32))) == 1

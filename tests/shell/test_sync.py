@@ -27,6 +27,7 @@ def counting(server, seconds):
     return Client(server.url, study=Study().changed({"display.end_time": seconds}))
 
 
+@pytest.mark.slow
 def test_a_control_recomputes_only_what_reads_it(server):
     client, views = Client(server.url), ["step", "bode", "model-formula"]
     client.sync(views=views)
@@ -79,6 +80,7 @@ def test_requests_and_uploads_are_bounded(server):
     )
 
 
+@pytest.mark.slow
 def test_odd_values_in_any_control_of_any_page_are_no_fault(server):
     def targets(node):
         if isinstance(node, dict) and "target" in node:
@@ -105,6 +107,7 @@ def test_a_record_is_only_for_its_holder(server):
     assert "carries everything except the record" in stranger.view("rig-file")["error"]
 
 
+@pytest.mark.slow
 def test_jobs_run_at_low_priority_queue_and_stop_when_released(server):
     first, second = counting(server, 100), counting(server, 0.1)
     process = psutil.Process(first.job_process())
@@ -117,6 +120,7 @@ def test_jobs_run_at_low_priority_queue_and_stop_when_released(server):
     assert "0 bytes" in second.until("rig-job")["content"]
 
 
+@pytest.mark.slow
 def test_one_visitors_cancel_or_a_wiped_cache_does_not_stop_anothers_job(server):
     first, second = counting(server, 3), counting(server, 3)
     process = first.job_process()
@@ -127,6 +131,7 @@ def test_one_visitors_cancel_or_a_wiped_cache_does_not_stop_anothers_job(server)
     assert "0 bytes" in second.until("rig-job")["content"]
 
 
+@pytest.mark.slow
 def test_the_next_job_needs_no_new_process(server):
     first = counting(server, 1.1)
     process = first.job_process()
@@ -136,6 +141,7 @@ def test_the_next_job_needs_no_new_process(server):
     second.until("rig-job")
 
 
+@pytest.mark.slow
 def test_a_slow_edit_goes_on_after_the_answer_and_is_then_applied(server):
     client, change = Client(server.url), edit(["tests.shell.rig.retitle_slowly", {}], "Late")
     reply = client.sync(change, edit("notes", "Early"), views=["study-notes"], patient=False)
@@ -145,6 +151,7 @@ def test_a_slow_edit_goes_on_after_the_answer_and_is_then_applied(server):
     assert (client.study.title, client.study.notes) == ("Late", "Early")
 
 
+@pytest.mark.slow
 def test_a_slow_view_can_still_ask_for_a_record_that_the_cache_has_lost(server):
     client = counting(server, 0.2)
     client.attach(b"again")
@@ -152,6 +159,7 @@ def test_a_slow_view_can_still_ask_for_a_record_that_the_cache_has_lost(server):
     assert "Burnt again" in client.view("rig-heavy")["content"]
 
 
+@pytest.mark.slow
 def test_heavy_views_queue_let_lighter_ones_pass_and_stop_when_released(server):
     def ask(client):
         return client.sync(views=["rig-heavy"], patient=False)["views"]["rig-heavy"]
@@ -175,6 +183,7 @@ def test_a_job_that_fails_says_so(server, content, message):
     assert message in client.until("rig-job")["error"]
 
 
+@pytest.mark.slow
 def test_a_job_is_stopped_at_its_time_limit():
     with serve(RIG, JOB_SECONDS=1) as server:
         client = counting(server, 100)

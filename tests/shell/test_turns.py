@@ -80,3 +80,8 @@ def test_in_a_long_queue_questions_are_answered_slowly_and_results_at_once(monke
     monkeypatch.setattr(steps, "time", SimpleNamespace(sleep=slept.append))
     assert steps.perform(dict.fromkeys(outcomes)) == outcomes and not slept
     assert steps.perform({"waiting": None}) == {"waiting": {"job": {}}} and sum(slept) == pytest.approx(pause)
+
+
+def test_what_is_off_the_screen_gives_way_from_the_start():
+    with turns.taking(light := turns.Turn()):
+        assert turns.Turn(can_wait=True).ahead() == [light] and turns.Turn().level == 0

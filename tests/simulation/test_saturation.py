@@ -96,6 +96,7 @@ def test_a_jump_between_samples_is_clipped_at_its_own_time(dead, controller, sta
     assert np.abs(run.y[:, 0] - exact).max() <= min(1e-3, 0.3 * (2 * run.error + 1e-5))
 
 
+@pytest.mark.slow
 def test_a_brief_touch_of_the_limit_is_not_lost_on_a_long_run():
     arguments = parse("exp(-0.2s)/(1-2s)"), parse("-3-0.5/s")
     short, long = (closed_loop(*arguments, np.arange(n), [(0, 0, 0.5)], [(-1.5, 1.5)]).y for n in (11, 1001))

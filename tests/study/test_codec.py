@@ -153,6 +153,7 @@ def mutated(document, chance):
 
 
 @pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.slow
 def test_any_link_or_file_gives_a_study_or_an_input_error(version):
     chance, document, read = random.Random(2), json.loads((FROZEN / "v1.fracloop.json").read_bytes()), 0
     if version == 2:

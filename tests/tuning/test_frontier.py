@@ -27,6 +27,7 @@ def table(found):
 
 
 @pytest.mark.parametrize("form, known", [("pid", 0.7119), ("pidd", 0.47), ("fopid", 0.4302)])
+@pytest.mark.slow
 def test_an_adopted_point_does_what_it_shows(oscillatory, form, known):
     point, plant = table(oscillatory)[form][1.5], core.parse(OSCILLATORY)
     controller = behind(OSCILLATORY).whole([getattr(own, "expr", own) for own in point.controllers])
@@ -54,6 +55,7 @@ def test_it_can_be_cached(oscillatory):
     assert serial.loads(serial.dumps(oscillatory)) == oscillatory
 
 
+@pytest.mark.slow
 def test_an_unstable_plant_gets_the_peaks_that_it_can_reach():
     found = frontier(behind("exp(-0.4*s)/(s-1)"))
     assert found.judged_at > 1.8 and not found.pays and len(table(found)["pi"]) < len(table(found)["pid"])

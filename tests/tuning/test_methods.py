@@ -109,6 +109,7 @@ def test_the_hand_start_is_not_fooled_by_another_loops_dead_time():
     assert_sound(parse(text), designed(text, "pid", {"decoupler": "static"}).controller)
 
 
+@pytest.mark.slow
 def test_the_hand_start_holds_six_loops_and_a_negative_relative_gain():
     six = TransferMatrix(
         [lag(2 if i == j else 0.5 * (-1) ** (i + j), 4 + i + 2 * j, 0.9, 1 + abs(i - j)) for j in range(6)]
@@ -167,6 +168,7 @@ def test_a_crossed_pairing_fills_the_other_diagonal():
 
 
 @pytest.mark.parametrize("method", RULES)
+@pytest.mark.slow
 def test_any_value_of_any_knob_gives_a_design_or_a_message_and_no_range_moves(method):
     model, start = plant("wood-berry"), designed("wood-berry", method).knobs
     numbers = (0.0, -1.0, 1e-300, 1e-29, 1e29, 1e300)

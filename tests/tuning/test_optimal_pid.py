@@ -158,6 +158,7 @@ def test_the_controller_follows_a_change_of_units(seed, text):
 
 
 @pytest.mark.parametrize("text", ["exp(-s)/(100*s+1)", "1/(s+1)", "1/(s+1)^4", "1/(s^0.3+1)", WOOD_BERRY])
+@pytest.mark.slow
 def test_the_slider_is_smooth_and_monotonic_in_any_order_of_calls(text):
     loops, positions = behind(text), np.linspace(0, 1, 11)
     upwards = [tune_loops(loops, robustness=position) for position in positions]
@@ -171,6 +172,7 @@ def test_the_slider_is_smooth_and_monotonic_in_any_order_of_calls(text):
     assert (steps < 0).all() and (steps > -0.3).all()
 
 
+@pytest.mark.slow
 def test_the_slider_sets_only_the_peak_that_is_not_given():
     plant = core.parse("1/(s+1)^4")
     fast, robust = (tune(plant, peak_S=1.4, robustness=position) for position in (0.1, 0.9))
@@ -196,6 +198,7 @@ def test_a_fractional_form_is_never_worse(text, form):
         assert fractional.load_iae <= integer.load_iae
 
 
+@pytest.mark.slow
 def test_decouplers_are_compared_on_the_plants_own_scale():
     def ranking(text):
         options = {kind: behind(text, kind) for kind in ("none", "static", "inverted")}

@@ -46,6 +46,7 @@ def load_iae(model, controller, end):
 
 
 @pytest.mark.parametrize("name", PUBLISHED)
+@pytest.mark.slow
 def test_it_beats_the_published_designs_by_15_per_cent_within_their_peaks(name):
     case = PUBLISHED[name]
     model, limits = parse(case["plant"]), {key: case[key] for key in ("peak_S", "peak_WT", "peak_CS")}
@@ -67,6 +68,7 @@ def test_it_beats_the_published_designs_by_15_per_cent_within_their_peaks(name):
     ],
     ids=lambda value: str(value)[:24],
 )
+@pytest.mark.slow
 def test_it_beats_the_hand_start_within_that_tunings_peaks(text, end):
     model, start = plant(text), designed(text, "pid").controller
     limits = dense_peaks(model, start)
@@ -82,11 +84,13 @@ def test_it_cannot_beat_the_dead_time_and_comes_close_given_room():
     assert 2 < total_iae(parse("exp(-2*s)/(5*s+1)"), found.controller, 60) < 2.3
 
 
+@pytest.mark.slow
 def test_a_limit_below_one_holds_in_the_band_only():
     model, limits = parse("1.2/(2*s^0.5+1)"), (0.96, 0.34, 2.7)
     assert_admissible(model, optimize(model, *limits).controller, limits)
 
 
+@pytest.mark.slow
 def test_it_is_seeded_and_reports_progress():
     seen = []
     first = optimize(plant("p2"), progress=lambda fraction, text: seen.append(fraction))
@@ -109,11 +113,13 @@ def test_it_is_seeded_and_reports_progress():
         ("exp(-3*s)/(s-1)", (2, 1, 10), "nowhere to start"),
     ],
 )
+@pytest.mark.slow
 def test_limits_that_cannot_be_met_are_refused(text, limits, message):
     with pytest.raises(InputError, match=message):
         optimize(plant(text), *limits)
 
 
+@pytest.mark.slow
 def test_more_robustness_costs_error_and_lowers_the_peaks():
     model = plant("p2")
     found = [best_design(model, robustness, "setpoint") for robustness in (0.0, 0.5, 1.0)]
@@ -133,6 +139,7 @@ def reference(form):
 
 
 @pytest.mark.parametrize("case", reference("SIMC"), ids=lambda case: case["plant"])
+@pytest.mark.slow
 def test_without_limits_it_is_good_and_rejects_loads_better_than_simc(case):
     model = parse(case["plant"])
     controller = optimize(model).controller
@@ -140,6 +147,7 @@ def test_without_limits_it_is_good_and_rejects_loads_better_than_simc(case):
     assert load_iae(model, controller, case["end"]) < case["load_iae"]
 
 
+@pytest.mark.slow
 def test_without_limits_it_bears_input_errors_on_the_lv_column():
     (case,) = reference("Skogestad")
     model = parse(case["plant"])
@@ -150,6 +158,7 @@ def test_without_limits_it_bears_input_errors_on_the_lv_column():
     assert load_iae(model, controller, case["end"]) < case["load_iae"]
 
 
+@pytest.mark.slow
 def test_with_a_load_goal_it_beats_the_published_pid_matrix_at_its_peaks():
     (case,) = reference("Boyd")
     model = parse(case["plant"])
@@ -159,6 +168,7 @@ def test_with_a_load_goal_it_beats_the_published_pid_matrix_at_its_peaks():
     assert load_iae(model, controller, case["end"]) < case["load_iae"]
 
 
+@pytest.mark.slow
 def test_without_limits_it_finds_the_same_loop_in_other_units():
     first = optimize(parse("[exp(-s)/(5*s^0.9+1), 0.4*exp(-2*s)/(s^2+3*s+1)]"))
     second = optimize(parse("[7e3*exp(-60*s)/(5*(60*s)^0.9+1), 0.028*exp(-120*s)/(3600*s^2+180*s+1)]"))
@@ -178,6 +188,7 @@ def test_a_plant_in_the_units_of_the_search_is_the_same_plant():
     )
 
 
+@pytest.mark.slow
 def test_a_judge_chooses_among_simple_and_detuned_finalists():
     model, t, marks = parse("exp(-s)/(20*s+1)"), np.linspace(0, 150, 601), []
 
@@ -196,6 +207,7 @@ def test_a_judge_chooses_among_simple_and_detuned_finalists():
     assert limited_iae(found.controller) == dict(found.trials)[found.structure] < 0.9 * marks[0]
 
 
+@pytest.mark.slow
 def test_a_judge_that_refuses_all_leaves_the_choice_to_the_iae():
     def judge(controller):
         raise InputError("No.")
@@ -203,11 +215,13 @@ def test_a_judge_that_refuses_all_leaves_the_choice_to_the_iae():
     assert best_design(plant("p2"), judge=judge).controller == best_design(plant("p2")).controller
 
 
+@pytest.mark.slow
 def test_a_slow_loop_beside_a_fast_one_does_not_get_its_noise_gain():
     model = parse("[exp(-s)/s, 0.5*exp(-2*s)/(3*s+1); 0, 2*exp(-0.1*s)/(s+1)]")
     assert assess(model, optimize(model).controller).level == "good"
 
 
+@pytest.mark.slow
 def test_a_given_peak_is_used_even_where_the_loop_then_rings():
     found = optimize(parse("exp(-s)/(s+1)"), peak_S=3)
     assert 2 < found.peaks.S <= 3 and found.assessment.level == "poor"
@@ -219,6 +233,7 @@ def test_an_unknown_goal_is_refused():
             optimize(plant("p2"), *limits, goal="fast")
 
 
+@pytest.mark.slow
 def test_the_stored_design_reopens_from_a_link_and_can_be_edited():
     model, empty = plant("p1"), Control(method="best")
     assert needs_search(model, empty)

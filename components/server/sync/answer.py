@@ -97,7 +97,10 @@ class _Exchange:
         shown = self.message.views
         keys = {name: VIEWS[name].key(study) for name in shown if name in VIEWS}
         stale = {key: VIEWS[name] for name, key in keys.items() if key != shown[name]}
-        drawn = _perform({key: partial(_guarded, _drawn, view, key, study) for key, view in stale.items()})
+        drawn = _perform(
+            {key: partial(_guarded, _drawn, view, key, study) for key, view in stale.items()},
+            self.message.unseen,
+        )
         for outcome in drawn.values():
             if "content" in outcome:
                 outcome["content"] = orjson.Fragment(outcome["content"])
@@ -105,8 +108,8 @@ class _Exchange:
         return {name: known.get(name, {"content": None}) for name in shown}
 
 
-def _perform(work: dict[str, Callable[[], Outcome]]) -> dict[str, Outcome]:
-    outcomes = perform(work)
+def _perform(work: dict[str, Callable[[], Outcome]], can_wait: bool = False) -> dict[str, Outcome]:
+    outcomes = perform(work, can_wait)
     for outcome in outcomes.values():
         if "need" in outcome:
             raise files.FileNeeded(outcome["need"])

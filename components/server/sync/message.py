@@ -45,6 +45,7 @@ class Message(Section):
     proofs: Annotated[tuple[Hash, ...], Field(max_length=64)] = ()  # of the files that the browser holds
     release: Annotated[tuple[Hash, ...], Field(max_length=64)] = ()  # jobs that it no longer waits for
     start: bool = True  # whether jobs may start; not while a control is moving
+    unseen: bool = False  # whether the views are all off the screen, and so can wait for others' work
 
 
 def read_json(text: Any) -> Any:

@@ -26,7 +26,7 @@ OUTCOME_SECONDS = 60  # long enough for a browser to ask again, even from a tab 
 LABEL = "Calculating"
 
 
-def perform(steps: Mapping[str, Callable[[], Outcome]]) -> dict[str, Outcome]:
+def perform(steps: Mapping[str, Callable[[], Outcome]], can_wait: bool = False) -> dict[str, Outcome]:
     """The outcome of each step, by its key. One that has not ended has {"job": ...}."""
     known = _recalled(steps)
     delay = min(PATIENCE, GLANCE * (turns.paused() - FEW))
@@ -36,7 +36,7 @@ def perform(steps: Mapping[str, Callable[[], Outcome]]) -> dict[str, Outcome]:
             time.sleep(delay)
         known = _recalled(steps)
     rest = {key: step for key, step in steps.items() if key not in known}
-    return known | (_Batch(rest).outcomes() if rest else {})
+    return known | (_Batch(rest, can_wait).outcomes() if rest else {})
 
 
 def _recalled(keys: Iterable[str]) -> dict[str, Outcome]:
@@ -64,12 +64,12 @@ def _note(key: str, outcome: Outcome) -> None:
 class _Batch:
     """Steps in one thread of their own, one after another, since they share much of their work."""
 
-    def __init__(self, steps: Mapping[str, Callable[[], Outcome]]) -> None:
+    def __init__(self, steps: Mapping[str, Callable[[], Outcome]], can_wait: bool) -> None:
         self.steps = steps
         self.ended: dict[str, Outcome] = {}
         self.is_answered = False
         self.lock = threading.Lock()
-        self.turn = turns.Turn()
+        self.turn = turns.Turn(can_wait)
         self.thread = threading.Thread(target=contextvars.copy_context().run, args=(self._run,), daemon=True)
 
     def outcomes(self) -> dict[str, Outcome]:
