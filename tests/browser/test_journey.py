@@ -80,5 +80,5 @@ def test_the_tutorial_says_what_the_pages_show(ui):
     for name in screenshots.tutorial(ui):
         shown = ui.page.inner_text("main")
         assert [words for words in said.pop(name, ()) if words not in shown] == []
-    orders = [as_lag(entry).order for entry in ui.study().plant.model.entries]
+    orders = [as_lag(entry)[2] for entry in ui.study().plant.model.entries]
     assert not said and orders == pytest.approx([0.85] * 4, abs=0.03)

@@ -81,7 +81,7 @@ def plant_scales(plant: TransferMatrix) -> PlantScales:
     unstable = unstable_poles(plant) > 0
     present = [(i, j) for i, j in np.ndindex(plant.shape) if not vanishes(plant[i, j])]
     reaches = {at: reach(plant[at], unstable) for at in present}
-    frequency = math.exp(np.mean([math.log(found.frequency) for found in reaches.values()]))
+    frequency = math.exp(np.mean([math.log(found.frequency) for found in reaches.values()] or [0.0]))
     sizes = np.zeros(plant.shape)
     for at in present:
         sizes[at] = abs(plant[at].undelayed()([(0.3 + 1j) * frequency])[0])
