@@ -1,5 +1,6 @@
 """What surrounds every page: navigation, the study's title and notes, sharing, saving, and messages."""
 
+import functools
 import re
 import textwrap
 from collections.abc import Sequence
@@ -73,6 +74,7 @@ def file_stem(study: Study) -> str:
     return "-".join(re.findall(r"\w+", study.title or study.plant.name)).lower()[:60] or "study"
 
 
+@functools.cache
 def config() -> str:
     """What the scripts need to know, as JSON."""
     return to_json(

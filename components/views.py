@@ -83,8 +83,8 @@ class View(Generic[R]):
 
     def markup(self) -> str:
         """The same place, in a page without Dash."""
-        facts = "".join(f' {name}="{escape(value)}"' for name, value in self._attributes().items())
-        return f'<div class="view {self.kind}" id="view-{self.name}"{facts}></div>'
+        attributes = "".join(f' {name}="{escape(value)}"' for name, value in self._attributes().items())
+        return f'<div class="view {self.kind}" id="view-{self.name}"{attributes}></div>'
 
     def _plain(self, result: R) -> Any:
         raise NotImplementedError

@@ -14,10 +14,9 @@ TESTED = "plotly.js v4.1.1\n"  # any other release is sent whole, as its minifie
 
 _REGISTRATION = re.compile(r"(?<=\.register\(\[)(?:[\w$]+\(\),){20,}[\w$]+\(\)(?=\]\))")
 _CALL = re.compile(r"(?<![\w$])([\w$]+)\(\)")
-_START = re.compile(r"(?=var [\w$]+=W\()")  # W wraps a CommonJS module
-_DEFINITION = re.compile(
-    r"[ ,]([\w$]+)=(?:W|Ea)\("
-)  # and Ea an ES module, which stays with the one before it
+# W wraps a CommonJS module, and Ea an ES module, which stays with the CommonJS one before it.
+_START = re.compile(r"(?=var [\w$]+=W\()")
+_DEFINITION = re.compile(r"[ ,]([\w$]+)=(?:W|Ea)\(")
 
 
 @functools.cache

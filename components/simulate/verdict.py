@@ -81,9 +81,8 @@ def _sentence(study: Study, evaluation: Evaluation) -> Verdict:
         return Verdict(f"Unstable{on}: {found.reason}.{held}", "bad")
     names, figures, limited = [signal.name for signal in study.plant.inputs], "", ""
     judged = on_model(study)
-    unlimited = (
-        f"Without limits the loop is {OPENINGS.get('good' if on else judged.level, 'Stable').lower()}{on}."
-    )
+    opening = "Stable" if on else OPENINGS.get(judged.level, "Stable")
+    unlimited = f"Without limits the loop is {opening.lower()}{on}."
     if beyond := _out_of_reach(study, evaluation):
         return Verdict(f"{beyond} {unlimited}", "warn")
     with suppress(InputError):  # the plot says why there are no curves
@@ -96,7 +95,6 @@ def _sentence(study: Study, evaluation: Evaluation) -> Verdict:
                 f" {names[clipped.argmax()]} is on a limit for {max(clipped.max(), 0.01):.0%} of the run."
             )
     if not on:
-        opening = OPENINGS.get(judged.level, "Stable")
         return Verdict(f"{opening}{figures}. {judged.findings[0]}{limited}", WORDS[judged.level][1])
     peak = evaluation.assessment.peak_S
     rings = peak > peak_allowance(plant).nominal

@@ -40,9 +40,7 @@ class Clamped:
         self.matrix = self._toeplitz(self.stretch, 0)
         self.low, self.high = np.tile(low, self.stretch), np.tile(high, self.stretch)
         self.clipped = False  # whether any limit has acted so far
-        self._carriers: dict[
-            int, Real
-        ] = {}  # by the length carried over: a matrix, or the kernel's transform
+        self._carriers: dict[int, Real] = {}  # by length: a matrix, or the kernel's transform
         self._factored: tuple[bytes, tuple[Real, ...]] = b"", ()
         self._latest = np.zeros(size, dtype=int)  # each input's limit, -1, 0 or 1, after the last stretch
 

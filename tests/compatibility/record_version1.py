@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from recording import drawn, write
+from recording import drawn, recorded, write
 
 from components import files, visit
 from components.simulate import pins
@@ -16,7 +16,7 @@ from components.views import Plot
 from core import parse, step
 from core.examples import EXAMPLES
 from core.models.catalogue import CATALOGUE
-from core.study import Plant, Study, to_file, to_link
+from core.study import Plant, Study, to_file
 from core.study.guide import at_step
 from core.tuning import METHODS
 from pages import all_pages
@@ -132,14 +132,7 @@ def main(folder):
     from components import jobs
 
     jobs.Job.__call__ = jobs.Job.inline
-    found = {"saved study": {"drawn": saved_study(folder)}}
-    for name, study, views in cases():
-        found[name] = {"link": to_link(study)}
-        if study.guide.steps:
-            found[name]["steps"] = [drawn(at_step(study, k), shown) for k, shown in enumerate(views)]
-        else:
-            found[name]["drawn"] = drawn(study, views)
-    write(found, folder)
+    write({"saved study": {"drawn": saved_study(folder)}} | recorded(cases(), at_step), folder)
 
 
 if __name__ == "__main__":

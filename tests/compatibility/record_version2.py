@@ -8,12 +8,12 @@ from components.views import VIEWS, Plot
 from core.examples import EXAMPLES
 from core.methods import METHODS
 from core.models.catalogue import CATALOGUE
-from core.study import Plant, Study, completed, to_link
+from core.study import Plant, Study, completed
 from core.study.numbers import moved
 from core.study.steps import at_step
 from pages import all_pages
 
-from .recording import drawn, write
+from .recording import recorded, write
 
 PLOTS = {p.path: [v for v in p.views if isinstance(v, Plot) and not v.on_request] for p in all_pages()}
 LOOP = [VIEWS["closed-loop"], VIEWS["reduction"]]
@@ -42,16 +42,5 @@ def cases():
         yield f"lesson {key}", study, [PLOTS[stop.page][:1] for stop in study.guide.steps]
 
 
-def main():
-    found = {}
-    for name, study, views in cases():
-        found[name] = {"link": to_link(study)}
-        if study.guide.steps:
-            found[name]["steps"] = [drawn(at_step(study, k), shown) for k, shown in enumerate(views)]
-        else:
-            found[name]["drawn"] = drawn(study, views)
-    write(found, Path(__file__).parent / "version2")
-
-
 if __name__ == "__main__":
-    main()
+    write(recorded(cases(), at_step), Path(__file__).parent / "version2")

@@ -5,6 +5,7 @@ import json
 import numpy as np
 
 from core import InputError
+from core.study import to_link
 
 
 def drawn(study, views):
@@ -24,6 +25,18 @@ def drawn(study, views):
                 found.setdefault(view.name, []).append([trace["xaxis"], *numbers])
         if figure and not traces and figure.data:
             found[view.name] = [["z", [], np.round(figure.data[0]["z"], 6).ravel().tolist()]]
+    return found
+
+
+def recorded(cases, at_step):
+    """Each (name, study, views) as its link and its curves. `at_step` moved between releases."""
+    found = {}
+    for name, study, views in cases:
+        found[name] = {"link": to_link(study)}
+        if study.guide.steps:
+            found[name]["steps"] = [drawn(at_step(study, k), shown) for k, shown in enumerate(views)]
+        else:
+            found[name]["drawn"] = drawn(study, views)
     return found
 
 
